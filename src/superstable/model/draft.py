@@ -1,0 +1,146 @@
+"""A market as it was stated, and its assembly into flat lists."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from . import limits
+from .arrays import NOTHING, Array, Ints, Mask, levels, run_starts, sort_order
+from .errors import InputError
+from .lists import DOCTORS, HOSPITALS, Market, arrange, dense_ranks, starts_of
+from .names import Names
+from .text import Words, counted, listing
+
+
+@dataclass
+class Choices:
+    """What one side says: a row for each partner that an agent lists. A lower value is better."""
+
+    owner: Array
+    partner: Array
+    value: Array
+    place: Callable[[int], str]
+
+    def where(self, keep: Mask) -> "Choices":
+        if keep.all():
+            return self
+        rows, place = np.flatnonzero(keep), self.place
+        return Choices(
+            self.owner[rows], self.partner[rows], self.value[rows], lambda i: place(int(rows[i]))
+        )
+
+
+class Unreturned(NamedTuple):
+    """Choices of one side that the partner did not list in return."""
+
+    owner: Ints = NOTHING
+    partner: Ints = NOTHING
+    rank: Ints = NOTHING
+
+
+@dataclass
+class Draft:
+    """Everything a reader found. `notes` says what was dropped or altered on the way."""
+
+    names: tuple[Names, Names]
+    choices: list[Choices]
+    capacities: dict[int, int] | Array = field(default_factory=dict)
+    words: Words = field(default_factory=Words)
+    notes: list[str] = field(default_factory=list)
+    source: str = ""
+
+
+def as_capacity(value: object, place: str) -> int:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number: float = value  # type: ignore[assignment]
+        if 0 <= number < float("inf") and int(number) == number:
+            limits.require_within(place, int(number), limits.MAX_CAPACITY, "seats")
+            return int(number)
+    raise InputError(f"{place}: a capacity must be a whole number, 0 or more, not {value!r:.60}")
+
+
+def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
+    """Keep the pairs that both sides list, and note the rest in `draft.notes`."""
+    for names, choices in zip(draft.names, draft.choices, strict=True):
+        limits.require_within("the market", len(names), limits.MAX_AGENTS, "agents on a side")
+        limits.require_within("the market", len(choices.owner), limits.MAX_PAIRS, "pairs")
+    capacity = (np.ones(len(draft.names[DOCTORS]), np.int32), _capacities(draft))
+    ours, theirs = draft.choices
+    if ours.owner is theirs.partner and ours.partner is theirs.owner:
+        rows, doctor, hospital = _distinct_rows(draft, (DOCTORS, HOSPITALS))
+        level = levels(ours.value)[rows], levels(theirs.value)[rows]
+        del rows
+        market = arrange((doctor, hospital), level, capacity, renumber=True)
+        return market, (Unreturned(), Unreturned())
+
+    stated = [_distinct_rows(draft, (side,)) for side in (DOCTORS, HOSPITALS)]
+    keys = [d.astype(np.int64) * len(draft.names[HOSPITALS]) + h for _, d, h in stated]
+    ranks, unreturned, mutual = [], [], []
+    for side, (rows, *agent) in enumerate(stated):
+        rank = _stated_ranks(agent[side], draft.choices[side].value[rows], len(draft.names[side]))
+        other = np.append(keys[1 - side], -1)
+        both = other[np.searchsorted(keys[1 - side], keys[side])] == keys[side]
+        ranks.append(rank[both])
+        mutual.append(agent[side][both])
+        unreturned.append(Unreturned(agent[side][~both], agent[1 - side][~both], rank[~both]))
+    _note_unreturned(draft, unreturned)
+    market = arrange((mutual[0], mutual[1]), (ranks[0], ranks[1]), capacity, renumber=False)
+    return market, (unreturned[0], unreturned[1])
+
+
+def _capacities(draft: Draft) -> Array:
+    if not isinstance(draft.capacities, dict):
+        return draft.capacities
+    capacity = np.ones(len(draft.names[HOSPITALS]), np.int32)
+    capacity[list(draft.capacities)] = list(draft.capacities.values())
+    return capacity
+
+
+def _distinct_rows(draft: Draft, sides: tuple[int, ...]) -> tuple[Ints, Array, Array]:
+    """The rows that these sides share, by doctor and hospital, with exact repeats dropped."""
+    choices = draft.choices[sides[0]]
+    agent = (choices.owner, choices.partner)
+    doctor, hospital = agent if sides[0] == DOCTORS else agent[::-1]
+    rows = sort_order(doctor, hospital)
+    doctor, hospital = doctor[rows], hospital[rows]
+    first = run_starts(doctor, hospital)
+    if first.all():
+        return rows, doctor, hospital
+    repeats = np.flatnonzero(~first)
+    for side in sides:
+        value = draft.choices[side].value
+        for at in repeats[value[rows[repeats]] != value[rows[repeats - 1]]][:1]:
+            raise InputError(
+                f"{choices.place(rows[at])}: the pair {draft.names[DOCTORS][doctor[at]]!r} and "
+                f"{draft.names[HOSPITALS][hospital[at]]!r} has other values than at "
+                f"{choices.place(rows[at - 1])}"
+            )
+    places = listing((choices.place(row) for row in rows[repeats]), len(repeats), 3)
+    note = f"Dropped {counted(len(repeats), 'exact repeat')} of a pair: {places}."
+    if note not in draft.notes:
+        draft.notes.append(note)
+    return rows[first], doctor[first], hospital[first]
+
+
+def _stated_ranks(sorted_owner: Array, value: Array, agents: int) -> Ints:
+    level = levels(value)
+    order = sort_order(sorted_owner, level) if len(level) else NOTHING
+    rank = np.empty(len(order), np.int32)
+    rank[order] = dense_ranks(starts_of(sorted_owner[order], agents), level[order])
+    return rank
+
+
+def _note_unreturned(draft: Draft, unreturned: list[Unreturned]) -> None:
+    total = sum(len(lost.owner) for lost in unreturned)
+    if total:
+        cases = (
+            f"{draft.names[side][owner]} lists {draft.names[1 - side][partner]}"
+            for side, lost in enumerate(unreturned)
+            for owner, partner in zip(lost.owner, lost.partner, strict=True)
+        )
+        draft.notes.append(
+            f"Dropped {counted(total, 'pair')} that only one side lists: {listing(cases, total, 5)}."
+        )

@@ -1,0 +1,181 @@
+"""Drafts from Python's own containers: dicts of lists, and columns of NumPy arrays."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+from .draft import Choices, Draft, as_capacity
+from .errors import InputError
+from .limits import MAX_CAPACITY
+from .lists import DOCTORS, HOSPITALS, SIDES
+from .names import Names, as_name
+from .text import suggestion
+
+Preferences = Mapping[Any, Iterable[Any]]
+_TIES = (list, tuple, set, frozenset, np.ndarray)
+
+
+def draft_from_dicts(
+    doctors: Preferences, hospitals: Preferences, capacities: Mapping[Any, int] | None
+) -> Draft:
+    stated = (doctors, hospitals)
+    for label, mapping in zip(SIDES, stated, strict=True):
+        if not isinstance(mapping, Mapping):
+            raise InputError(f"{label}: expected names mapped to lists, not {mapping!r:.60}")
+    names = (_declared(doctors, "doctors"), _declared(hospitals, "hospitals"))
+    choices = [_choices(stated[side], side, names) for side in (DOCTORS, HOSPITALS)]
+    return Draft(names, choices, _capacities_by_name(capacities, names[HOSPITALS]))
+
+
+def _declared(keys: Iterable[object], place: str) -> Names:
+    names = Names.of(as_name(key, place) for key in keys)
+    if len(names.index) < len(names):
+        twice = next(name for at, name in enumerate(names) if names.index[name] != at)
+        raise InputError(f"{place}: {twice!r} is declared twice")
+    return names
+
+
+def _choices(stated: Preferences, side: int, names: tuple[Names, Names]) -> Choices:
+    index = names[1 - side].index
+    partners: list[int] = []
+    ranks: list[int] = []
+    lengths = []
+
+    def place(agent: int) -> str:
+        return f"{SIDES[side]}[{names[side][agent]!r}]"
+
+    def look_up(entry: object, agent: int) -> int:
+        if type(entry) is int and str(entry) in index:
+            return index[str(entry)]
+        if isinstance(entry, _TIES):
+            raise InputError(f"{place(agent)}: a tie cannot hold another tie")
+        name = as_name(entry, place(agent))
+        if name not in index:
+            raise InputError(
+                f"{place(agent)}: {name!r} is not declared among the {SIDES[1 - side]}"
+                + suggestion(name, index)
+            )
+        return index[name]
+
+    for agent, entries in enumerate(stated.values()):
+        if not isinstance(entries, list | tuple | range | np.ndarray):
+            raise InputError(f"{place(agent)}: expected a list, best first, not {entries!r:.60}")
+        listed = []
+        for rank, entry in enumerate(entries):
+            if type(entry) is str and entry in index:
+                listed.append(index[entry])
+                ranks.append(rank)
+                continue
+            for member in entry if isinstance(entry, _TIES) else (entry,):
+                known = type(member) is str and member in index
+                listed.append(index[member] if known else look_up(member, agent))
+                ranks.append(rank)
+        if len(set(listed)) < len(listed):
+            twice = np.bincount(listed).argmax()
+            raise InputError(f"{place(agent)}: {names[1 - side][twice]!r} is listed twice")
+        partners += listed
+        lengths.append(len(listed))
+    owner = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+    return Choices(
+        owner, np.array(partners, np.int32), np.array(ranks, np.int32), lambda i: place(owner[i])
+    )
+
+
+def _capacities_by_name(capacities: Mapping[Any, int] | None, hospitals: Names) -> dict[int, int]:
+    if capacities is None:
+        return {}
+    if not isinstance(capacities, Mapping):
+        raise InputError(f"capacities: expected names mapped to numbers, not {capacities!r:.60}")
+    found = {}
+    for name, value in zip(_declared(capacities, "capacities"), capacities.values(), strict=True):
+        if name not in hospitals.index:
+            raise InputError(
+                f"capacities: {name!r} is not declared among the hospitals"
+                + suggestion(name, hospitals)
+            )
+        found[hospitals.index[name]] = as_capacity(value, f"capacities[{name!r}]")
+    return found
+
+
+def draft_from_arrays(
+    columns: Mapping[str, ArrayLike],
+    capacities: Mapping[Any, int] | ArrayLike | None,
+    doctors: Iterable[object] | None,
+    hospitals: Iterable[object] | None,
+) -> Draft:
+    arrays = {label: np.asarray(column) for label, column in columns.items()}
+    for label, array in arrays.items():
+        if array.ndim != 1 or array.shape != arrays["doctor"].shape:
+            raise InputError(f"{label}: the four arrays must be flat and equally long")
+    declared = [
+        None if given is None else _declared(given, label)
+        for label, given in zip(SIDES, (doctors, hospitals), strict=True)
+    ]
+    seats = None
+    if capacities is not None and not isinstance(capacities, Mapping):
+        seats = _capacity_array(np.asarray(capacities))
+        if declared[HOSPITALS] is None:
+            declared[HOSPITALS] = Names.numbered(np.arange(len(seats)))
+    doctor, doctor_names = _agents(arrays["doctor"], "doctor", declared[DOCTORS])
+    hospital, hospital_names = _agents(arrays["hospital"], "hospital", declared[HOSPITALS])
+    if seats is not None and len(seats) != len(hospital_names):
+        raise InputError(f"capacities: {len(seats)} values for {len(hospital_names)} hospitals")
+    choices = [
+        Choices(owner, partner, _finite(arrays[label], label), "row {}".format)
+        for owner, partner, label in (
+            (doctor, hospital, "doctor_rank"),
+            (hospital, doctor, "hospital_rank"),
+        )
+    ]
+    draft = Draft((doctor_names, hospital_names), choices)
+    if isinstance(capacities, Mapping):
+        draft.capacities = _capacities_by_name(capacities, hospital_names)
+    elif seats is not None:
+        draft.capacities = seats
+    return draft
+
+
+def _finite(values: Array, label: str) -> Array:
+    if values.dtype.kind not in "iuf":
+        raise InputError(f"{label}: expected numbers, not {values.dtype}")
+    if values.dtype.kind == "f":
+        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise InputError(f"{label}[{row}]: {values[row]} is not a finite number")
+    return values
+
+
+def _capacity_array(values: Array) -> Array:
+    if values.ndim != 1:
+        raise InputError("capacities: expected a value for each hospital")
+    _finite(values, "capacities")
+    for at in np.flatnonzero((values < 0) | (values > MAX_CAPACITY) | (values % 1 != 0))[:1]:
+        as_capacity(values[at].item(), f"capacities[{at}]")
+    return values.astype(np.int32)
+
+
+def _agents(ids: Array, label: str, declared: Names | None) -> tuple[Array, Names]:
+    """Each row's agent as an index, and the names."""
+    if len(ids) == 0:
+        return ids.astype(np.int32), declared or Names.of([])
+    if ids.dtype.kind not in "iu":
+        if declared is not None:
+            raise InputError(f"{label}: expected whole numbers that index the {label}s")
+        seen: dict[str, int] = {}
+        codes = [seen.setdefault(as_name(value, label), len(seen)) for value in ids.tolist()]
+        return np.array(codes, np.int32), Names.of(seen)
+    low, high = int(ids.min()), int(ids.max())
+    if declared is not None:
+        if low < 0 or high >= len(declared):
+            row = ids.argmin() if low < 0 else ids.argmax()
+            raise InputError(f"{label}[{row}]: {ids[row]} is not one of {len(declared)} {label}s")
+        return ids.astype(np.int32), declared
+    if low < 0 or high > min(4 * len(ids), 2**31 - 1):
+        numbers, agent = np.unique(ids, return_inverse=True)
+        return agent.astype(np.int32), Names.numbered(numbers)
+    used = np.zeros(high + 1, np.bool_)
+    used[ids] = True
+    agent = ids.astype(np.int32) if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[ids]
+    return agent, Names.numbered(np.flatnonzero(used))

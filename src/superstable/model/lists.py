@@ -1,0 +1,154 @@
+"""Preference lists as flat arrays: the form that every algorithm works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Ints, Mask, frozen, indices, inverse, run_starts, sort_order
+
+DOCTORS, HOSPITALS = 0, 1
+SIDES = ("doctors", "hospitals")
+
+
+class Lists(NamedTuple):
+    """One side's lists end to end. Agent v owns the positions start[v] to start[v + 1], best first.
+
+    A pair is named by its position in the doctors' lists. Capacity 0 takes an agent out of the
+    market, which is how algorithms delete agents without copying anything.
+    """
+
+    start: Ints
+    partner: Ints
+    rank: Ints  # 0 is the first choice; equal ranks tie; dropped choices leave gaps
+    mirror: Ints  # the position of the same pair in the other side's lists
+    capacity: Ints
+
+    @property
+    def agents(self) -> int:
+        return len(self.capacity)
+
+    @property
+    def pairs(self) -> int:
+        return len(self.partner)
+
+    def owner(self) -> Ints:
+        return np.repeat(np.arange(self.agents, dtype=np.int32), np.diff(self.start))
+
+    def of(self, agent: int) -> range:
+        return range(self.start[agent], self.start[agent + 1])
+
+    def tie_starts(self) -> Mask:
+        first = run_starts(self.rank)
+        first[self.start[self.start < self.pairs]] = True
+        return first
+
+    def is_strict(self) -> bool:
+        return bool(self.tie_starts().all())
+
+    def is_unit(self) -> bool:
+        return bool(self.capacity.max(initial=0) <= 1)
+
+    def with_capacity(self, capacity: Array) -> "Lists":
+        return self._replace(capacity=frozen(capacity))
+
+    def without(self, agents: Array) -> "Lists":
+        capacity = self.capacity.copy()
+        capacity[agents] = 0
+        return self.with_capacity(capacity)
+
+
+Market = tuple[Lists, Lists]
+
+
+def pair_at(market: Market, side: int, positions: Array) -> Ints:
+    """The pairs at these positions of a side's lists."""
+    return positions if side == DOCTORS else market[HOSPITALS].mirror[positions]
+
+
+def position_of(market: Market, side: int, pairs: Array) -> Ints:
+    """Where these pairs stand in a side's lists."""
+    return pairs if side == DOCTORS else market[DOCTORS].mirror[pairs]
+
+
+def ends(market: Market, pairs: Array) -> tuple[Ints, Ints]:
+    """The doctor and the hospital of each pair."""
+    return market[HOSPITALS].partner[market[DOCTORS].mirror[pairs]], market[DOCTORS].partner[pairs]
+
+
+def starts_of(sorted_owner: Array, agents: int) -> Ints:
+    first = indices(run_starts(sorted_owner))
+    start = np.zeros(agents + 1, np.int32)
+    start[1:][sorted_owner[first]] = np.diff(first, append=len(sorted_owner))
+    return np.cumsum(start, dtype=np.int32)
+
+
+def dense_ranks(start: Ints, sorted_level: Array) -> Ints:
+    """Number the ties of each list from 0."""
+    lengths = np.diff(start)
+    heads = start[:-1][lengths > 0]
+    rank = np.cumsum(run_starts(sorted_level), dtype=np.int32)
+    rank -= np.repeat(rank[heads], lengths[lengths > 0])
+    return rank
+
+
+def arrange(
+    agent: tuple[Array, Array],
+    level: tuple[Array, Array],
+    capacity: tuple[Array, Array],
+    *,
+    renumber: bool,
+) -> Market:
+    """Both sides' lists from a row a pair. A lower level is better; ties keep the rows' order.
+
+    Without `renumber` the levels are kept as the ranks.
+    """
+    order = sort_order(agent[DOCTORS], level[DOCTORS])
+    doctor, hospital = agent[DOCTORS][order], agent[HOSPITALS][order]
+    hospital_level = level[HOSPITALS][order]
+    mirror = sort_order(hospital, hospital_level)
+
+    def side(owner: Array, partner: Array, ranked: Array, twin: Array, seats: Array) -> Lists:
+        start = starts_of(owner, len(seats))
+        rank = dense_ranks(start, ranked) if renumber else ranked
+        return Lists(*map(frozen, (start, partner, rank, twin, seats)))
+
+    return (
+        side(doctor, hospital, level[DOCTORS][order], inverse(mirror), capacity[DOCTORS]),
+        side(hospital[mirror], doctor[mirror], hospital_level[mirror], mirror, capacity[HOSPITALS]),
+    )
+
+
+def positions_of_agents(lists: Lists, agents: Array) -> Ints:
+    """Every position that the agents own, in their order."""
+    lengths = lists.start[agents + 1] - lists.start[agents]
+    shift = lists.start[agents] - (np.cumsum(lengths) - lengths)
+    return (np.repeat(shift, lengths) + np.arange(lengths.sum())).astype(np.int32)
+
+
+def submarket(market: Market, agents: tuple[Array, Array]) -> Market:
+    """The market among the given agents (ascending), in time that depends on them alone."""
+    pairs = positions_of_agents(market[DOCTORS], agents[DOCTORS])
+    pairs = pairs[np.isin(market[DOCTORS].partner[pairs], agents[HOSPITALS])]
+    doctor, hospital = ends(market, pairs)
+    doctors, hospitals = market
+    return arrange(
+        (np.searchsorted(agents[DOCTORS], doctor), np.searchsorted(agents[HOSPITALS], hospital)),
+        (doctors.rank[pairs], hospitals.rank[doctors.mirror[pairs]]),
+        (doctors.capacity[agents[DOCTORS]], hospitals.capacity[agents[HOSPITALS]]),
+        renumber=False,
+    )
+
+
+def find_pairs(market: Market, doctor: Array, hospital: Array) -> Ints:
+    """The pair that joins each doctor and hospital, or -1."""
+    doctors, hospitals = market
+    if doctors.pairs == 0:
+        return np.full(len(doctor), -1, np.int32)
+    owner = doctors.owner()
+    order = sort_order(owner, doctors.partner)
+    keys = owner.astype(np.int64) * hospitals.agents + doctors.partner[order]
+    wanted = doctor.astype(np.int64) * hospitals.agents + hospital
+    asked = sort_order(doctor)  # searching in order keeps the keys in cache
+    found = np.empty(len(doctor), np.intp)
+    found[asked] = np.searchsorted(keys, wanted[asked]).clip(max=doctors.pairs - 1)
+    return np.where(keys[found] == wanted, order[found], -1).astype(np.int32)

@@ -1,0 +1,245 @@
+"""Results in plain words, for a terminal or a notebook."""
+
+from collections.abc import Sequence
+from html import escape
+from unicodedata import combining, east_asian_width
+
+from .instance import named_pairs
+from .lists import DOCTORS, HOSPITALS, SIDES
+from .question import DeleteQuestion, SeatQuestion, SolveQuestion
+from .result import Frontier, Result, unmatched_doctors
+from .text import counted, figure, listing, ordinal, printable
+
+ROWS_SHOWN = 20
+LARGE_SHARE = 0.25
+ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+GUARANTEE = {
+    "super": "It stays stable however the ties are broken.",
+    "strong": "No pair outside it has one who would gain and one who would not mind.",
+    "weak": "No pair outside it would both gain.",
+}
+Rows = Sequence[Sequence[str]]
+
+
+def change_phrase(result: Result) -> str:
+    """What the repair does, as in "deleting 2 doctors and 1 hospital"."""
+    if isinstance(result.question, SeatQuestion):
+        verb = "adding" if result.question.seats == "add" else "removing"
+        return f"{verb} {counted(sum(map(abs, result.seat_changes.values())), 'seat')}"
+    words = result.instance.words
+    lost = [words.count(side, len(gone)) for side, gone in enumerate(result.removed) if len(gone)]
+    return "deleting " + " and ".join(lost)
+
+
+def verdict(result: Result) -> list[str]:
+    question = result.question
+    if isinstance(question, SolveQuestion):
+        return _solve_verdict(result, question)
+    kind = _repair_kind(result, question)
+    if result.status == "infeasible":
+        lines = [f"No {kind} makes a super-stable matching exist (proven)."]
+        if result.lower_bound and isinstance(question, DeleteQuestion):
+            side = (question.open_sides() or [int(question.delete == "hospitals")])[0]
+            lines.append(
+                f"It takes at least {result.instance.words.count(side, int(result.lower_bound))}."
+            )
+        return lines
+    if result.status == "unknown":
+        return [
+            f"Undecided: the search stopped before it found a {kind} that works, "
+            "or proved that none does. A longer --time-limit may settle it."
+        ]
+    if not result.seat_changes and not any(map(len, result.removed)):
+        return ["A super-stable matching exists already, so nothing needs to change."]
+    cost, bound = result.cost or 0, result.lower_bound or 0
+    priced = isinstance(question, DeleteQuestion) and question.costs
+    change = change_phrase(result) + (f" (total cost {figure(cost)})" if priced else "")
+    lines = [f"No super-stable matching exists, but {change} makes one exist."]
+    if result.status == "solved":
+        return [*lines, f"No {'cheaper' if priced else 'smaller'} {kind} works (proven)."]
+    return [
+        *lines,
+        f"That is not proven best: the best {kind} {'costs' if priced else 'takes'} between "
+        f"{figure(bound)} and {figure(cost)} (gap {(cost - bound) / (cost or 1):.1%}).",
+    ]
+
+
+def _repair_kind(result: Result, question: SeatQuestion | DeleteQuestion) -> str:
+    if isinstance(question, SeatQuestion):
+        return "addition of seats" if question.seats == "add" else "removal of seats"
+    words = result.instance.words
+    parts = [
+        words.many(side) if budget is None else f"at most {words.count(side, budget)}"
+        for side, budget in enumerate(question.budgets)
+        if question.delete in (SIDES[side], "both")
+    ]
+    kept = (result.instance.names[side][agent] for side, agent in sorted(question.keep))
+    sparing = f" that keeps {listing(kept, len(question.keep), 3)}" if question.keep else ""
+    return f"deletion of {' and '.join(parts)}{sparing}"
+
+
+def _solve_verdict(result: Result, question: SolveQuestion) -> list[str]:
+    adjective, words = ADJECTIVE[result.stability], result.instance.words
+    if not result.found:
+        return [f"No {adjective} matching exists (proven)."]
+    lines = []
+    if question.stability == "best" and result.stability != "super":
+        missing = "super-stable" if result.stability == "strong" else "super- or strongly stable"
+        lines.append(f"No {missing} matching exists.")
+    found = f"Found a {adjective} matching"
+    if result.optimal:
+        found += f", the best for {words.many(SIDES.index(result.optimal))}"
+    if result.stability == "weak" and not question.largest:
+        lottery = "single lottery" if question.lottery == "single" else "lottery"
+        each = "" if question.lottery == "single" else f" per {words.hospital}"
+        found += f" after a {lottery}{each} with seed {result.seed}"
+    lines += [f"{found}.", GUARANTEE[result.stability]]
+    if result.stability == "weak" and question.largest:
+        most = len(result.instance.names[DOCTORS]) - int(result.lower_bound or 0)
+        lines.append(
+            f"No weakly stable matching places more (proven; seed {result.seed})."
+            if result.status == "solved"
+            else f"It is not proven largest, but none places more than {most:,} "
+            f"(seed {result.seed})."
+        )
+    return lines
+
+
+def large_losses(result: Result) -> list[str]:
+    """A caution for each side that loses a large share of its agents."""
+    words = result.instance.words
+    return [
+        f"This removes {len(gone) / len(names):.0%} of the {words.many(side)} "
+        f"({len(gone):,} of {len(names):,}), so deletion may be no practical remedy. "
+        "solve --stability best removes nobody."
+        for side, (gone, names) in enumerate(
+            zip(result.removed, result.instance.names, strict=True)
+        )
+        if len(gone) > max(1, LARGE_SHARE * len(names))
+    ]
+
+
+def choices_phrase(result: Result) -> str:
+    choices = list(result.choices.items())
+    parts = [f"{count:,} got their {ordinal(choice)} choice" for choice, count in choices[:1]]
+    parts += [f"{count:,} their {ordinal(choice)}" for choice, count in choices[1:5]]
+    if choices[5:]:
+        parts.append(f"{sum(count for _, count in choices[5:]):,} a later one")
+    return listing(parts, len(parts))
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """Labelled lines about a result that holds a matching."""
+    names, words = result.instance.names, result.instance.words
+    lines = [
+        (f"Deleted {words.many(side)} ({len(gone):,})", names[side].phrase(gone))
+        for side, gone in enumerate(result.removed)
+        if len(gone)
+    ]
+    if result.seat_changes:
+        changes = (f"{names[HOSPITALS][h]} {change:+}" for h, change in result.seat_changes.items())
+        lines.append(("Seats", listing(changes, len(result.seat_changes))))
+    placed = f"{len(result.chosen):,} of {words.count(DOCTORS, len(names[DOCTORS]))}"
+    lines.append(("Placed", "; ".join(filter(None, [placed, choices_phrase(result)]))))
+    if len(free := unmatched_doctors(result)):
+        lines.append((f"Unmatched ({len(free):,})", names[DOCTORS].phrase(free)))
+    if result.stability != "super":
+        pairs = (f"{d} with {h}" for d, h in named_pairs(result.instance, result.fragile[:5]))
+        lines.append(
+            (
+                f"Pairs that would block if ties fell otherwise ({len(result.fragile):,})",
+                listing(pairs, len(result.fragile), 5) or "none",
+            )
+        )
+    return lines
+
+
+def _allocation(result: Result) -> tuple[Rows, list[str]]:
+    """The first rows of the matching, and a line about the rest."""
+    if not len(result.chosen):
+        return [], []
+    shown, words = result.chosen[:ROWS_SHOWN], result.instance.words
+    ranks = result.instance.market[DOCTORS].rank[shown].tolist()
+    rows = [(words.doctor.capitalize(), words.hospital.capitalize(), "Choice")]
+    pairs = named_pairs(result.instance, shown)
+    rows += [(*pair, ordinal(rank + 1)) for pair, rank in zip(pairs, ranks, strict=True)]
+    rest = len(result.chosen) - len(shown)
+    return rows, [f"... and {rest:,} more; -o FILE writes them all."] if rest else []
+
+
+def _result_parts(result: Result) -> tuple[list[str], Rows, list[str]]:
+    lines = verdict(result) + large_losses(result)
+    if result.found:
+        lines += ["", *(f"{label}: {text}" for label, text in facts(result))]
+    return lines, *_allocation(result)
+
+
+def _frontier_parts(frontier: Frontier) -> tuple[list[str], Rows, list[str]]:
+    words = frontier.instance.words
+    lines = [
+        f"Each row is a way to get a super-stable matching by deleting {words.many(DOCTORS)} "
+        f"and {words.many(HOSPITALS)}.",
+        "These are all the best trade-offs (proven)."
+        if frontier.complete
+        else "The search stopped early: trade-offs may be missing, and unproven ones may be beaten.",
+    ]
+    rows = [[words.many(0).capitalize(), words.many(1).capitalize(), "Placed", "Proven", "Deleted"]]
+    last, shown = len(frontier) - 1, 2 * ROWS_SHOWN
+    best = min(range(last + 1), key=lambda at: sum(frontier.points[at][:2]), default=0)
+    spread = {last * step // shown for step in range(shown + 1)} | {best} if frontier else set()
+    for at in sorted(spread):
+        doctors, hospitals, proven, result = frontier.points[at]
+        gone = [names.phrase(result.removed[s], 3) for s, names in enumerate(result.instance.names)]
+        counts = (f"{count:,}" for count in (doctors, hospitals, len(result.chosen)))
+        rows.append([*counts, "yes" if proven else "no", "; ".join(filter(None, gone))])
+    rest = len(frontier) - len(spread)
+    return lines, rows, [f"... and {rest:,} more; -o FILE writes them all."] if rest else []
+
+
+def _width(text: str) -> int:
+    return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def columns(rows: Rows) -> list[str]:
+    """Rows as lines with aligned columns."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    return [
+        "".join(
+            cell + " " * (width - _width(cell) + 2) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def _text(lines: list[str], rows: Rows, after: list[str]) -> str:
+    table = ["", *columns(rows)] if rows else []
+    return "\n".join([*map(printable, lines), *table, *after])
+
+
+def _html(lines: list[str], rows: Rows, after: list[str]) -> str:
+    def tagged(tag: str, texts: Sequence[str]) -> str:
+        return "".join(f"<{tag}>{escape(printable(text))}</{tag}>" for text in texts)
+
+    table = "".join(f"<tr>{tagged('td' if at else 'th', row)}</tr>" for at, row in enumerate(rows))
+    # The classes stop a notebook from reading $...$ in a name as mathematics.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"{tagged('div', lines)}<table>{table}</table>{tagged('div', after)}</div>"
+    )
+
+
+def result_text(result: Result) -> str:
+    return _text(*_result_parts(result))
+
+
+def result_html(result: Result) -> str:
+    return _html(*_result_parts(result))
+
+
+def frontier_text(frontier: Frontier) -> str:
+    return _text(*_frontier_parts(frontier))
+
+
+def frontier_html(frontier: Frontier) -> str:
+    return _html(*_frontier_parts(frontier))

@@ -1,0 +1,75 @@
+"""Small pieces of wording that every message shares."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+# Control codes, direction overrides and lone surrogates: what could drive or break a terminal.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_IRREGULAR = {"man": "men", "woman": "women", "child": "children", "person": "people"}
+
+
+def printable(text: str) -> str:
+    """Show control characters as escapes, so that users' text stays text."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found.group())[1:-1], text)
+
+
+def plural(noun: str) -> str:
+    if noun in _IRREGULAR:
+        return _IRREGULAR[noun]
+    if re.search("[^aeiou]y$", noun):
+        return noun[:-1] + "ies"
+    return noun + ("es" if noun.endswith(("s", "x", "ch", "sh")) else "s")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else plural(noun)}"
+
+
+def ordinal(number: int) -> str:
+    last = 0 if number % 100 in (11, 12, 13) else number % 10
+    return f"{number}{({1: 'st', 2: 'nd', 3: 'rd'}).get(last, 'th')}"
+
+
+def figure(value: float) -> str:
+    return f"{value:,.12g}"
+
+
+def listing(items: Iterable[str], total: int, most: int = 8) -> str:
+    """Write "a, b and c", cut short after `most` of the `total` items."""
+    shown = list(islice(items, most))
+    if total > len(shown):
+        shown.append(f"{total - len(shown):,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` is most likely a typo for."""
+    from difflib import get_close_matches
+
+    folded = {other.casefold(): other for other in islice(known, 50_000)}
+    close = get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.7)
+    return folded[close[0]] if close else None
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    close = nearest(name, known)
+    return "" if close is None else f" (did you mean {close!r}?)"
+
+
+@dataclass(frozen=True)
+class Words:
+    """What the user calls an agent of each side, in the singular."""
+
+    doctor: str = "doctor"
+    hospital: str = "hospital"
+
+    def one(self, side: int) -> str:
+        return self.hospital if side else self.doctor
+
+    def many(self, side: int) -> str:
+        return plural(self.one(side))
+
+    def count(self, side: int, number: int) -> str:
+        return counted(number, self.one(side))
