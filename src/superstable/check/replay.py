@@ -1,0 +1,99 @@
+"""Replay a list of rejections.
+
+The solver moves cursors through a work list. This works on time stamps instead: from when each
+pair was rejected, it derives when each was offered and when its receiver first had too many
+offers as good, and then asks that no rejection came before its reasons.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Array, Ints, Mask
+from ..model.compiled import Kernel
+from ..model.instance import Instance, named_pairs
+from ..model.lists import Lists, position_of
+from ..model.result import Rejections
+
+NEVER = 2**31 - 1
+
+
+class FlawError(Exception):
+    """Why a certificate proves nothing."""
+
+
+class Replay(NamedTuple):
+    proposers: int
+    deficit: int
+    seats_due: Array  # for each receiver
+    offered_at: Ints  # these three go by position in the proposers' lists
+    rejected_at: Ints
+    standing: Mask
+
+
+@Kernel
+def _kth_latest(start: Ints, rank: Ints, times: Ints, k: Ints, with_tie: bool, out: Ints) -> None:
+    """For each position, the k-th latest time among those above it (and tied, if `with_tie`)."""
+    heap = [times[0]]
+    for agent in range(len(k)):
+        heap.clear()
+        first, size = start[agent], k[agent]
+        before = NEVER if size == 0 else -NEVER
+        while first < start[agent + 1]:
+            last = first
+            while last < start[agent + 1] and rank[last] == rank[first]:
+                if len(heap) < size:
+                    heapq.heappush(heap, times[last])
+                elif size > 0 and times[last] > heap[0]:
+                    heapq.heapreplace(heap, times[last])
+                last += 1
+            after = int(heap[0]) if 0 < size == len(heap) else before
+            for at in range(first, last):
+                out[at] = after if with_tie else before
+            first, before = last, after
+
+
+def _latest(lists: Lists, times: Ints, extra: int, with_tie: bool) -> Ints:
+    out = np.empty(lists.pairs, np.int32)
+    if lists.pairs:
+        k = lists.capacity + np.int32(extra)
+        _kth_latest.sized(lists.pairs)(lists.start, lists.rank, times, k, with_tie, out)
+    return out
+
+
+def replay(instance: Instance, certificate: Rejections) -> Replay:
+    side = certificate.proposers
+    proposers, receivers = instance.market[side], instance.market[1 - side]
+    positions = position_of(instance.market, side, certificate.pairs)
+    steps = np.arange(len(positions), dtype=np.int32)
+    rejected_at = np.full(proposers.pairs, NEVER, np.int32)
+    rejected_at[positions] = steps
+
+    # A pair is offered once all but c - 1 of those above it are rejected. It must go once its
+    # receiver has had c + 1 offers that are at least as good.
+    offered_at = _latest(proposers, rejected_at, 0, with_tie=False)
+    outdone_at = -_latest(receivers, -offered_at[receivers.mirror], 1, with_tie=True)
+    justified_at = np.maximum(offered_at, outdone_at[proposers.mirror])
+
+    faults = {
+        "is listed twice": rejected_at[positions] != steps,
+        "comes before the offer": offered_at[positions] >= steps,
+        "has too few rival offers behind it": justified_at[positions] >= steps,
+    }
+    for cause, wrong in faults.items():
+        for step in np.flatnonzero(wrong)[:1]:
+            doctor, hospital = named_pairs(instance, certificate.pairs[[step]])[0]
+            raise FlawError(f"rejection {step + 1} ({doctor} with {hospital}) {cause}")
+    if np.any((justified_at < NEVER) & (rejected_at == NEVER)):
+        raise FlawError("it stops while offers are still due to be rejected")
+
+    offered = offered_at < NEVER
+    standing = offered & (rejected_at == NEVER)
+    offers = np.bincount(proposers.partner[offered], minlength=receivers.agents)
+    held = np.bincount(proposers.owner()[standing], minlength=proposers.agents)
+    seats_due = np.minimum(offers, receivers.capacity)
+    deficit = int(seats_due.sum() - np.minimum(held, proposers.capacity).sum())
+    if deficit != certificate.deficit:
+        raise FlawError(f"it states a deficit of {certificate.deficit}, but that is {deficit}")
+    return Replay(side, deficit, seats_due, offered_at, rejected_at, standing)
