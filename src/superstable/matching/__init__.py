@@ -1,0 +1,1 @@
+"""Algorithms that find a stable matching of an unchanged market."""

@@ -1,0 +1,253 @@
+"""The proposal procedure, in linear time and in either direction. docs/theory.md has the proofs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Array, Ints, Mask, indices
+from ..model.compiled import Kernel, helper
+from ..model.lists import Lists, Market, pair_at
+from ..model.result import Rejections
+
+# An agent's numbers share a row, so that one cache miss fetches them all.
+NEXT, END, HELD, WANTS = range(4)  # proposers: next position to offer, end of list, offers held
+CUT, KEPT, EVER, SEATS = range(4)  # receivers: positions from CUT on are refused
+OFFERS, REJECTIONS, DEFICIT = range(3)
+
+
+class State(NamedTuple):
+    proposer: Ints
+    receiver: Ints
+    offered: Mask  # by position in the receivers' lists
+    queue: Ints
+    offers: Ints  # a log of positions in the receivers' lists
+    earlier_cut: Ints  # for each logged offer, to undo it
+    rejections: Ints  # a log of positions in the receivers' lists
+    totals: Array
+
+
+def fresh_state(proposers: Lists, receivers: Lists) -> State:
+    proposer = np.zeros((proposers.agents, 4), np.int32)
+    proposer[:, NEXT] = proposers.start[:-1]
+    proposer[:, END] = proposers.start[1:]
+    proposer[:, WANTS] = proposers.capacity
+    receiver = np.zeros((receivers.agents, 4), np.int32)
+    receiver[:, CUT] = np.where(receivers.capacity > 0, receivers.start[1:], receivers.start[:-1])
+    receiver[:, SEATS] = receivers.capacity
+    offers, earlier_cut, rejections = (np.empty(proposers.pairs, np.int32) for _ in range(3))
+    queue = np.empty(proposers.agents + 1, np.int32)
+    offered = np.zeros(proposers.pairs, np.bool_)
+    totals = np.zeros(3, np.int64)
+    return State(proposer, receiver, offered, queue, offers, earlier_cut, rejections, totals)
+
+
+@helper
+def settle(proposers: Lists, receivers: Lists, state: State, waiting: int) -> None:
+    """Let the first `waiting` proposers of the queue offer, and go on until nothing is rejected.
+
+    A proposer's cursor only moves down its list and a receiver's cut only moves up, so each
+    pair is touched a constant number of times, whatever the capacities and the ties.
+    """
+    proposer, receiver, offered, queue, offers, earlier_cut, rejections, totals = state
+    offer_count, rejection_count, deficit = totals[OFFERS], totals[REJECTIONS], totals[DEFICIT]
+    head, tail = 0, waiting
+    while head != tail:
+        agent = queue[head]
+        head = head + 1 if head + 1 < len(queue) else 0
+        first, end = proposer[agent, NEXT], proposer[agent, END]
+        held, wants = proposer[agent, HELD], proposer[agent, WANTS]
+        deficit += min(held, wants)
+        at = first
+        while at < end and (
+            held < wants or (at > first and proposers.rank[at] == proposers.rank[at - 1])
+        ):
+            target, position = proposers.partner[at], proposers.mirror[at]
+            at += 1
+            cut, seats = receiver[target, CUT], receiver[target, SEATS]
+            offers[offer_count] = position
+            earlier_cut[offer_count] = cut
+            offer_count += 1
+            if receiver[target, EVER] < seats:
+                deficit += 1
+            receiver[target, EVER] += 1
+            if position >= cut:
+                rejections[rejection_count] = position
+                rejection_count += 1
+                continue
+            offered[position] = True
+            held += 1
+            kept = receiver[target, KEPT] + 1
+            if kept > seats:
+                # Over capacity: give up the whole tie of the worst offer.
+                while not offered[cut - 1]:
+                    cut -= 1
+                worst, top = receivers.rank[cut - 1], receivers.start[target]
+                while cut > top and receivers.rank[cut - 1] == worst:
+                    cut -= 1
+                    if not offered[cut]:
+                        continue
+                    kept -= 1
+                    rejections[rejection_count] = cut
+                    rejection_count += 1
+                    loser = receivers.partner[cut]
+                    if loser == agent:
+                        held -= 1
+                        continue
+                    had = proposer[loser, HELD]
+                    proposer[loser, HELD] = had - 1
+                    if had <= proposer[loser, WANTS]:
+                        deficit += 1
+                        if had == proposer[loser, WANTS]:  # else it is queued or has no offers left
+                            queue[tail] = loser
+                            tail = tail + 1 if tail + 1 < len(queue) else 0
+                receiver[target, CUT] = cut
+            receiver[target, KEPT] = kept
+        proposer[agent, NEXT] = at
+        proposer[agent, HELD] = held
+        deficit -= min(held, wants)
+    totals[OFFERS], totals[REJECTIONS], totals[DEFICIT] = offer_count, rejection_count, deficit
+
+
+@helper
+def undo(proposers: Lists, receivers: Lists, state: State, totals: Array) -> None:
+    """Go back to the settled state that had these totals."""
+    for entry in range(totals[REJECTIONS], state.totals[REJECTIONS]):
+        position = state.rejections[entry]
+        state.proposer[receivers.partner[position], HELD] += 1
+        state.receiver[proposers.partner[receivers.mirror[position]], KEPT] += 1
+    for entry in range(state.totals[OFFERS] - 1, totals[OFFERS] - 1, -1):
+        position = state.offers[entry]
+        agent, at = receivers.partner[position], receivers.mirror[position]
+        target = proposers.partner[at]
+        state.offered[position] = False
+        state.proposer[agent, NEXT] = at
+        state.proposer[agent, HELD] -= 1
+        state.receiver[target, CUT] = state.earlier_cut[entry]
+        state.receiver[target, KEPT] -= 1
+        state.receiver[target, EVER] -= 1
+    for total in range(3):
+        state.totals[total] = totals[total]
+
+
+@helper
+def admit(proposers: Lists, receivers: Lists, state: State, agent: int) -> None:
+    """Bring a proposer that was held back into a settled state."""
+    state.proposer[agent, WANTS] = proposers.capacity[agent]
+    state.queue[0] = agent
+    settle(proposers, receivers, state, 1)
+
+
+@Kernel
+def readmit(
+    proposers: Lists, receivers: Lists, state: State, waiting: Ints, allowed: Array, guarded: Mask
+) -> Mask:
+    """Admit each of `waiting` in turn, and say which were let in.
+
+    One is turned away if it raises the deficit by more than it is `allowed`, or leaves a
+    `guarded` receiver short.
+    """
+    admitted = np.ones(len(waiting), np.bool_)
+    before = state.totals.copy()
+    for turn in range(len(waiting)):
+        for total in range(3):
+            before[total] = state.totals[total]
+        admit(proposers, receivers, state, waiting[turn])
+        admitted[turn] = state.totals[DEFICIT] - before[DEFICIT] <= allowed[turn]
+        for entry in range(before[REJECTIONS], state.totals[REJECTIONS]):
+            target = proposers.partner[receivers.mirror[state.rejections[entry]]]
+            if guarded[target] and state.receiver[target, KEPT] < state.receiver[target, SEATS]:
+                admitted[turn] = False
+        if not admitted[turn]:
+            undo(proposers, receivers, state, before)
+            state.proposer[waiting[turn], WANTS] = 0
+    return admitted
+
+
+_settle = Kernel(settle)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The fixed point of the procedure with `side` proposing."""
+
+    market: Market
+    side: int
+    state: State
+
+    @property
+    def deficit(self) -> int:
+        """0 exactly when a super-stable matching exists."""
+        return int(self.state.totals[DEFICIT])
+
+    def _pairs(self, positions: Array) -> Ints:
+        return pair_at(self.market, 1 - self.side, positions)
+
+    def offers(self) -> Ints:
+        """Every pair that was offered, in order."""
+        return self._pairs(self.state.offers[: self.state.totals[OFFERS]])
+
+    def certificate(self) -> Rejections:
+        """Every pair that was rejected (the paper's B), in order."""
+        rejected = self._pairs(self.state.rejections[: self.state.totals[REJECTIONS]])
+        return Rejections(self.side, rejected, self.deficit)
+
+    def seats_due(self) -> Ints:
+        """The seats that each receiver must fill in any super-stable matching."""
+        return np.minimum(self.state.receiver[:, EVER], self.state.receiver[:, SEATS])
+
+    def held_counts(self) -> Ints:
+        """How many offers each proposer still holds."""
+        return self.state.proposer[:, HELD]
+
+    def stranded(self) -> Mask:
+        """The receivers that have had offers, and have rejected them all."""
+        empty: Mask = (self.state.receiver[:, KEPT] == 0) & (self.seats_due() > 0)
+        return empty
+
+    def refuses_all(self) -> Mask:
+        """The receivers that have had offers, and would now reject even their first choice."""
+        at_top = self.state.receiver[:, CUT] == self.market[1 - self.side].start[:-1]
+        hopeless: Mask = at_top & self.stranded()
+        return hopeless
+
+    def held(self) -> Ints:
+        """The offers still held, as ascending positions in the proposers' lists."""
+        receivers = self.market[1 - self.side]
+        standing = self.state.offered.copy()
+        standing[self.state.rejections[: self.state.totals[REJECTIONS]]] = False
+        return np.sort(receivers.mirror[standing])
+
+    def taken(self, worth: Array | None = None) -> Ints:
+        """The held offers that proposers fill up from, as positions in their lists.
+
+        Where a tie leaves a choice, the receiver of greatest `worth` is taken, else the first.
+        """
+        proposers = self.market[self.side]
+        held, count = self.held(), self.held_counts()
+        if np.all(count <= proposers.capacity):
+            return held
+        owner = np.repeat(np.arange(proposers.agents, dtype=np.int32), count)
+        if worth is not None:
+            value = worth[proposers.partner[held]]
+            held = held[np.lexsort((-value, proposers.rank[held], owner))]
+        place = np.arange(len(held)) - (np.cumsum(count) - count)[owner]
+        return held[place < proposers.capacity[owner]]
+
+    def matching(self, taken: Array) -> Ints:
+        return np.sort(pair_at(self.market, self.side, taken))
+
+    def critical(self, taken: Array) -> Ints:
+        """The receivers left with fewer partners than their offers oblige them to have."""
+        partners = self.market[self.side].partner[taken]
+        due = self.seats_due()
+        return indices(np.bincount(partners, minlength=len(due)) < due)
+
+
+def propose(market: Market, side: int) -> Outcome:
+    """Run the procedure to its fixed point, with `side` proposing."""
+    proposers, receivers = market[side], market[1 - side]
+    state = fresh_state(proposers, receivers)
+    state.queue[:-1] = np.arange(proposers.agents, dtype=np.int32)
+    _settle.sized(proposers.pairs + proposers.agents)(proposers, receivers, state, proposers.agents)
+    return Outcome(market, side, state)

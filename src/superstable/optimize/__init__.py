@@ -1,0 +1,1 @@
+"""Integer programmes, and running the solver under a time limit."""

@@ -1,0 +1,117 @@
+"""Brute force from the definitions, on plain dicts. It uses nothing from the package."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, combinations, product
+
+
+def ranks(lists):
+    return {
+        agent: {
+            partner: rank
+            for rank, tie in enumerate(ranking)
+            for partner in (tie if isinstance(tie, list) else [tie])
+        }
+        for agent, ranking in lists.items()
+    }
+
+
+def subsets(items):
+    items = list(items)
+    return chain.from_iterable(combinations(items, size) for size in range(len(items) + 1))
+
+
+@dataclass(frozen=True)
+class Market:
+    doctors: dict
+    hospitals: dict
+    capacities: dict
+    gone: frozenset = frozenset()
+
+    @property
+    def dicts(self):
+        return self.doctors, self.hospitals, self.capacities
+
+    @cached_property
+    def rank(self):
+        return ranks(self.doctors) | ranks(self.hospitals)
+
+    @cached_property
+    def pairs(self):
+        return [
+            (d, h)
+            for d in self.doctors
+            for h in self.rank[d]
+            if d in self.rank[h] and not {d, h} & self.gone
+        ]
+
+    def without(self, agents):
+        return replace(self, gone=frozenset(agents))
+
+    def matchings(self):
+        options = [[None, *(pair for pair in self.pairs if pair[0] == d)] for d in self.doctors]
+        for choice in product(*options):
+            matching = [pair for pair in choice if pair]
+            taken = [h for _, h in matching]
+            if all(taken.count(h) <= self.capacities[h] for h in taken):
+                yield frozenset(matching)
+
+    def partners(self, agent, matching):
+        return [d if h == agent else h for d, h in matching if agent in (d, h)]
+
+    def gain(self, agent, other, matching):
+        """1 if the agent would gain by taking `other`, 0 if it would not mind, -1 if it would lose."""
+        held = [self.rank[agent][partner] for partner in self.partners(agent, matching)]
+        if len(held) < self.capacities.get(agent, 1):
+            return 1
+        if not held:
+            return -1
+        return (self.rank[agent][other] < max(held)) - (self.rank[agent][other] > max(held))
+
+    def blocking(self, matching, stability="super"):
+        wanted = {"super": {(0, 0), (0, 1), (1, 1)}, "strong": {(0, 1), (1, 1)}, "weak": {(1, 1)}}
+        for d, h in self.pairs:
+            if (d, h) not in matching:
+                gains = tuple(sorted([self.gain(d, h, matching), self.gain(h, d, matching)]))
+                if gains in wanted[stability]:
+                    yield d, h
+
+    def stable(self, stability="super"):
+        return (m for m in self.matchings() if not any(self.blocking(m, stability)))
+
+    def solvable(self):
+        return next(self.stable(), None) is not None
+
+    def deletions(self, agents=None):
+        """Every set of these agents whose deletion leaves a super-stable matching."""
+        agents = [*self.doctors, *self.hospitals] if agents is None else agents
+        return [set(gone) for gone in subsets(agents) if self.without(gone).solvable()]
+
+    def counts(self, gone):
+        return len(gone & set(self.doctors)), len(gone & set(self.hospitals))
+
+    def frontier(self):
+        points = {self.counts(gone) for gone in self.deletions()}
+        return sorted(
+            p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)
+        )
+
+    def least_seat_change(self, direction):
+        most = len(self.doctors)
+        ranges = [
+            range(c, max(c, most) + 1) if direction == "add" else range(c + 1)
+            for c in self.capacities.values()
+        ]
+        before = sum(self.capacities.values())
+        for seats in sorted(product(*ranges), key=lambda seats: abs(sum(seats) - before)):
+            if replace(self, capacities=dict(zip(self.capacities, seats, strict=True))).solvable():
+                return abs(sum(seats) - before)
+        return None
+
+    def no_worse(self, agent, ours, theirs):
+        """Whether the agent's partners in `ours` are, seat by seat, at least as good."""
+        mine, others = (
+            sorted(self.rank[agent][partner] for partner in self.partners(agent, matching))
+            for matching in (ours, theirs)
+        )
+        return len(mine) >= len(others) and all(a <= b for a, b in zip(mine, others, strict=False))

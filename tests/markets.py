@@ -1,0 +1,70 @@
+"""Random markets for the tests, and where the sample files are."""
+
+import random
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+import superstable as ss
+
+from .brute import Market
+
+ROOT = Path(__file__).parent.parent
+INPUTS = ROOT / "tests" / "inputs"
+EXAMPLES = ROOT / "examples"
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the shared data is not here")
+
+
+def random_market(rng, doctors, hospitals, seats=(1,), ties=(0.4, 0.4), density=0.8, mutual=True):
+    names = [f"d{i}" for i in range(doctors)], [f"h{i}" for i in range(hospitals)]
+    pairs = {(d, h) for d in names[0] for h in names[1] if rng.random() < density}
+
+    def ranking(agent, others, tie_rate):
+        listed = [o for o in others if {(agent, o), (o, agent)} & pairs]
+        listed = [o for o in listed if mutual or rng.random() < 0.9]
+        rng.shuffle(listed)
+        groups = []
+        for other in listed:
+            if groups and rng.random() < tie_rate:
+                groups[-1].append(other)
+            else:
+                groups.append([other])
+        return [group if len(group) > 1 else group[0] for group in groups]
+
+    return Market(
+        {d: ranking(d, names[1], ties[0]) for d in names[0]},
+        {h: ranking(h, names[0], ties[1]) for h in names[1]},
+        {h: rng.choice(seats) for h in names[1]},
+    )
+
+
+@st.composite
+def markets(draw, doctors=4, hospitals=4, unit=False, strict_doctors=False, mutual=False):
+    """Small markets, among them empty sides, empty lists, all-tied lists and capacity 0."""
+    rng = random.Random(draw(st.integers(0, 2**32)))
+    sizes = [
+        rng.choice([rng.randint(0, most), most, most, most - 1]) for most in (doctors, hospitals)
+    ]
+    seats = rng.choice([(1,), (0, 1, 1, 1)] if unit else [(1,), (1, 2), (0, 1, 1, 2, 2, 3, 6)])
+    ties = [rng.choice([0, 0.2, 0.4, 0.4, 0.7, 1]) for _ in range(2)]
+    if strict_doctors:
+        ties[0] = 0
+    density = rng.choice([0.35, 0.6, 0.8, 1])
+    return random_market(rng, *sizes, seats, ties, density, mutual or rng.random() < 0.8)
+
+
+def build(market):
+    return ss.Instance.from_dicts(*market.dicts)
+
+
+def removed(result):
+    return {*result.deleted["doctors"], *result.deleted["hospitals"]}
+
+
+def assert_verifies(result):
+    """Both as an object, and as the document that a file would hold."""
+    for form in (result, result.to_dict()):
+        verification = ss.verify(result.instance, form)
+        assert verification, str(verification)
