@@ -1,0 +1,1 @@
+"""Random markets and experiments on them."""
