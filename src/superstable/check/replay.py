@@ -54,7 +54,8 @@ def _kth_latest(start: Ints, rank: Ints, times: Ints, k: Ints, with_tie: bool, o
             first, before = last, after
 
 
-def _latest(lists: Lists, times: Ints, extra: int, with_tie: bool) -> Ints:
+def latest_above(lists: Lists, times: Ints, extra: int, with_tie: bool) -> Ints:
+    """`_kth_latest` where k is each agent's capacity plus `extra`."""
     out = np.empty(lists.pairs, np.int32)
     if lists.pairs:
         k = lists.capacity + np.int32(extra)
@@ -72,8 +73,8 @@ def replay(instance: Instance, certificate: Rejections) -> Replay:
 
     # A pair is offered once all but c - 1 of those above it are rejected. It must go once its
     # receiver has had c + 1 offers that are at least as good.
-    offered_at = _latest(proposers, rejected_at, 0, with_tie=False)
-    outdone_at = -_latest(receivers, -offered_at[receivers.mirror], 1, with_tie=True)
+    offered_at = latest_above(proposers, rejected_at, 0, with_tie=False)
+    outdone_at = -latest_above(receivers, -offered_at[receivers.mirror], 1, with_tie=True)
     justified_at = np.maximum(offered_at, outdone_at[proposers.mirror])
 
     faults = {

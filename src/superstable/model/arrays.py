@@ -75,7 +75,7 @@ def levels(values: Array) -> Array:
     if len(values) == 0:
         return np.empty(0, np.int32)
     low, high = values.min().item(), values.max().item()
-    if -(2**30) < low and high < 2**30 and high - low < 2**16:
+    if low > -(2**30) and high < 2**30 and high - low < 2**16:
         whole = values.astype(np.int32)
         if values.dtype.kind in "iub" or np.array_equal(whole, values):
             whole -= int(low)

@@ -17,7 +17,10 @@ from .text import Words, counted, listing
 
 @dataclass
 class Choices:
-    """What one side says: a row for each partner that an agent lists. A lower value is better."""
+    """What one side says: a row for each partner that an agent lists.
+
+    A lower value is better, and an infinite one is unacceptable.
+    """
 
     owner: Array
     partner: Array
@@ -69,14 +72,19 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
         limits.require_within("the market", len(choices.owner), limits.MAX_PAIRS, "pairs")
     capacity = (np.ones(len(draft.names[DOCTORS]), np.int32), _capacities(draft))
     ours, theirs = draft.choices
-    if ours.owner is theirs.partner and ours.partner is theirs.owner:
+    barred = any(c.value.dtype.kind == "f" and np.isinf(c.value).any() for c in draft.choices)
+    if ours.owner is theirs.partner and ours.partner is theirs.owner and not barred:
         rows, doctor, hospital = _distinct_rows(draft, (DOCTORS, HOSPITALS))
         level = levels(ours.value)[rows], levels(theirs.value)[rows]
         del rows
         market = arrange((doctor, hospital), level, capacity, renumber=True)
         return market, (Unreturned(), Unreturned())
 
-    stated = [_distinct_rows(draft, (side,)) for side in (DOCTORS, HOSPITALS)]
+    stated = []
+    for side, choices in enumerate(draft.choices):
+        rows, doctor, hospital = _distinct_rows(draft, (side,))
+        acceptable = np.isfinite(choices.value[rows])
+        stated.append((rows[acceptable], doctor[acceptable], hospital[acceptable]))
     keys = [d.astype(np.int64) * len(draft.names[HOSPITALS]) + h for _, d, h in stated]
     ranks, unreturned, mutual = [], [], []
     for side, (rows, *agent) in enumerate(stated):
@@ -141,6 +149,5 @@ def _note_unreturned(draft: Draft, unreturned: list[Unreturned]) -> None:
             for side, lost in enumerate(unreturned)
             for owner, partner in zip(lost.owner, lost.partner, strict=True)
         )
-        draft.notes.append(
-            f"Dropped {counted(total, 'pair')} that only one side lists: {listing(cases, total, 5)}."
-        )
+        which = listing(cases, total, 5)
+        draft.notes.append(f"Dropped {counted(total, 'pair')} that only one side lists: {which}.")

@@ -25,9 +25,26 @@ def draft_from_dicts(
     for label, mapping in zip(SIDES, stated, strict=True):
         if not isinstance(mapping, Mapping):
             raise InputError(f"{label}: expected names mapped to lists, not {mapping!r:.60}")
+    if any(isinstance(entry, Mapping) for entry in hospitals.values()):
+        hospitals, capacities = _unpacked(hospitals, capacities)
+        stated = (doctors, hospitals)
     names = (_declared(doctors, "doctors"), _declared(hospitals, "hospitals"))
     choices = [_choices(stated[side], side, names) for side in (DOCTORS, HOSPITALS)]
     return Draft(names, choices, _capacities_by_name(capacities, names[HOSPITALS]))
+
+
+def _unpacked(
+    hospitals: Preferences, capacities: Mapping[Any, int] | None
+) -> tuple[Preferences, Mapping[Any, int]]:
+    """algmatch keeps each hospital's capacity and list together."""
+    lists, seats = {}, {}
+    for name, entry in hospitals.items():
+        if not isinstance(entry, Mapping) or set(entry) != {"capacity", "preferences"}:
+            raise InputError(f'hospitals[{name!r}]: expected "capacity" and "preferences"')
+        lists[name], seats[name] = entry["preferences"], entry["capacity"]
+    if capacities is not None:
+        raise InputError("capacities: the hospitals' entries give them already")
+    return lists, seats
 
 
 def _declared(keys: Iterable[object], place: str) -> Names:
@@ -173,8 +190,8 @@ def _agents(ids: Array, label: str, declared: Names | None) -> tuple[Array, Name
             raise InputError(f"{label}[{row}]: {ids[row]} is not one of {len(declared)} {label}s")
         return ids.astype(np.int32), declared
     if low < 0 or high > min(4 * len(ids), 2**31 - 1):
-        numbers, agent = np.unique(ids, return_inverse=True)
-        return agent.astype(np.int32), Names.numbered(numbers)
+        numbers, inverse = np.unique(ids, return_inverse=True)
+        return inverse.astype(np.int32), Names.numbered(numbers)
     used = np.zeros(high + 1, np.bool_)
     used[ids] = True
     agent = ids.astype(np.int32) if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[ids]

@@ -122,7 +122,8 @@ def positions_of_agents(lists: Lists, agents: Array) -> Ints:
     """Every position that the agents own, in their order."""
     lengths = lists.start[agents + 1] - lists.start[agents]
     shift = lists.start[agents] - (np.cumsum(lengths) - lengths)
-    return (np.repeat(shift, lengths) + np.arange(lengths.sum())).astype(np.int32)
+    positions: Array = np.repeat(shift, lengths) + np.arange(lengths.sum())
+    return positions.astype(np.int32)
 
 
 def submarket(market: Market, agents: tuple[Array, Array]) -> Market:

@@ -105,26 +105,27 @@ def _solve_verdict(result: Result, question: SolveQuestion) -> list[str]:
     return lines
 
 
+def large_share(result: Result, side: int) -> float:
+    """The share of a side that is deleted if that is large, and otherwise 0."""
+    gone, agents = len(result.removed[side]), len(result.instance.names[side])
+    return gone / agents if gone > max(2, LARGE_SHARE * agents) else 0
+
+
 def large_losses(result: Result) -> list[str]:
-    """A caution for each side that loses a large share of its agents."""
-    words = result.instance.words
     return [
-        f"This removes {len(gone) / len(names):.0%} of the {words.many(side)} "
-        f"({len(gone):,} of {len(names):,}), so deletion may be no practical remedy. "
-        "solve --stability best removes nobody."
-        for side, (gone, names) in enumerate(
-            zip(result.removed, result.instance.names, strict=True)
-        )
-        if len(gone) > max(1, LARGE_SHARE * len(names))
+        f"This removes {share:.0%} of the {result.instance.words.many(side)}, so deletion may be "
+        "no practical remedy. solve --stability best removes nobody."
+        for side in (DOCTORS, HOSPITALS)
+        if (share := large_share(result, side))
     ]
 
 
-def choices_phrase(result: Result) -> str:
+def choices_phrase(result: Result, most: int = 5) -> str:
     choices = list(result.choices.items())
     parts = [f"{count:,} got their {ordinal(choice)} choice" for choice, count in choices[:1]]
-    parts += [f"{count:,} their {ordinal(choice)}" for choice, count in choices[1:5]]
-    if choices[5:]:
-        parts.append(f"{sum(count for _, count in choices[5:]):,} a later one")
+    parts += [f"{count:,} their {ordinal(choice)}" for choice, count in choices[1:most]]
+    if choices[most:]:
+        parts.append(f"{sum(count for _, count in choices[most:]):,} a later one")
     return listing(parts, len(parts))
 
 
@@ -181,7 +182,7 @@ def _frontier_parts(frontier: Frontier) -> tuple[list[str], Rows, list[str]]:
         f"and {words.many(HOSPITALS)}.",
         "These are all the best trade-offs (proven)."
         if frontier.complete
-        else "The search stopped early: trade-offs may be missing, and unproven ones may be beaten.",
+        else "The search stopped early: some may be missing, and unproven ones may be beaten.",
     ]
     rows = [[words.many(0).capitalize(), words.many(1).capitalize(), "Placed", "Proven", "Deleted"]]
     last, shown = len(frontier) - 1, 2 * ROWS_SHOWN
@@ -217,7 +218,7 @@ def _text(lines: list[str], rows: Rows, after: list[str]) -> str:
     return "\n".join([*map(printable, lines), *table, *after])
 
 
-def _html(lines: list[str], rows: Rows, after: list[str]) -> str:
+def as_html(lines: list[str], rows: Rows, after: list[str]) -> str:
     def tagged(tag: str, texts: Sequence[str]) -> str:
         return "".join(f"<{tag}>{escape(printable(text))}</{tag}>" for text in texts)
 
@@ -234,7 +235,7 @@ def result_text(result: Result) -> str:
 
 
 def result_html(result: Result) -> str:
-    return _html(*_result_parts(result))
+    return as_html(*_result_parts(result))
 
 
 def frontier_text(frontier: Frontier) -> str:
@@ -242,4 +243,4 @@ def frontier_text(frontier: Frontier) -> str:
 
 
 def frontier_html(frontier: Frontier) -> str:
-    return _html(*_frontier_parts(frontier))
+    return as_html(*_frontier_parts(frontier))

@@ -1,0 +1,106 @@
+"""What a header means."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ..model.lists import DOCTORS, HOSPITALS
+from ..model.text import plural
+
+_NOUNS = {
+    DOCTORS: "doctor student resident applicant candidate mentee intern pupil man worker trainee "
+    "employee participant child tutee volunteer apprentice",
+    HOSPITALS: "hospital project school mentor college university programme program woman firm "
+    "company employer supervisor course centre center placement site job team lab department "
+    "host tutor post",
+}
+SIDE_OF = {noun: side for side, nouns in _NOUNS.items() for noun in nouns.split()}
+_SINGULAR = {plural(noun): noun for noun in SIDE_OF}
+_FILLER = {"id", "ids", "name", "names", "code", "no", "number", "your", "full", "s", "the"}
+_DIRECTION = {
+    **dict.fromkeys(("rank", "ranks", "ranking", "choice"), "ranks"),
+    **dict.fromkeys(("score", "scores", "rating", "points", "utility"), "scores"),
+    **dict.fromkeys(("value", "preference", "pref", "priority", "grade", "mark", "weight"), ""),
+}
+_CAPACITY = {"capacity", "capacities", "seats", "places", "quota", "slots", "spaces", "vacancies"}
+_CHOICE = {"choice", "preference", "pref", "rank", "option", "pick", "wish", "priority"}
+_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
+_NUMBER_OF = {word: number for number, word in enumerate(_ORDINALS.split(), 1)} | {"top": 1}
+
+
+@lru_cache(maxsize=4096)
+def tokens(header: str) -> tuple[str, ...]:
+    """The words of a header, whatever its case and punctuation: "StudentID" is student, id."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:300]))
+    words = re.findall(r"\d+(?:st|nd|rd|th)?|[^\W\d_]+", text.casefold())
+    return tuple(_SINGULAR.get(part, part) for word in words for part in _unglued(word))
+
+
+def _unglued(word: str) -> list[str]:
+    for ending in ("id", "name", "rank", "score"):
+        if word.endswith(ending) and word.removesuffix(ending) in SIDE_OF:
+            return [word.removesuffix(ending), ending]
+    return [word]
+
+
+def noun(header: str) -> str:
+    """What a column of names holds: "Student ID" gives "student", and "Name" nothing."""
+    return " ".join(word for word in tokens(header) if word not in _FILLER)
+
+
+def side_named(text: str) -> tuple[int, str] | None:
+    """The one side that a file name, a sheet name or a label speaks of, and its word for it."""
+    found = {SIDE_OF[word]: word for word in tokens(text) if word in SIDE_OF}
+    return next(iter(found.items())) if len(found) == 1 else None
+
+
+def direction(header: str) -> str | None:
+    """For a column of values "ranks", "scores", or "" if it does not say. Otherwise None."""
+    said = {_DIRECTION[word] for word in tokens(header) if word in _DIRECTION}
+    if not said:
+        return None
+    said.discard("")
+    return said.pop() if len(said) == 1 else ""
+
+
+def value_owner(header: str, nouns: tuple[str, str]) -> int | None:
+    """Whose values a column holds: the side named after "by", or else the side named first."""
+    text = f" {' '.join(tokens(header))} "
+    text = re.split(" (?:by|from)(?= )", text)[-1]
+    for words in (nouns, ("doctor", "hospital")):
+        found = [
+            (text.find(f" {word} "), -len(word), side)
+            for side, word in enumerate(words)
+            if word and f" {word} " in text
+        ]
+        if found:
+            return min(found)[2]
+    return None
+
+
+def is_capacity(header: str) -> bool:
+    return bool(_CAPACITY.intersection(tokens(header))) and not is_lower_quota(header)
+
+
+def is_lower_quota(header: str) -> bool:
+    words = set(tokens(header))
+    return bool(words & {"lower", "min", "minimum"}) and bool(words & _CAPACITY)
+
+
+def choice_number(header: str) -> int | None:
+    """The 2 of "Choice 2", "2nd choice" or "Second preference"."""
+    words = tokens(header)
+    numbers = [
+        _NUMBER_OF.get(word) or int(word.rstrip("stndrh"))
+        for word in words
+        if word in _NUMBER_OF or word[0].isdecimal()
+    ]
+    about = _CHOICE.intersection(words) or (len(words) == 1 and not words[0].isdecimal())
+    if len(numbers) != 1 or not about or {"why", "reason", "comment"}.intersection(words):
+        return None
+    return numbers[0]
+
+
+def is_bookkeeping(header: str) -> bool:
+    """Whether a form's export adds this column of its own accord."""
+    return bool({"timestamp", "time", "date", "email", "mail"}.intersection(tokens(header)))

@@ -1,0 +1,172 @@
+"""Matrices of scores or ranks, facing either way."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Array
+from ..model.draft import Choices
+from ..model.errors import InputError
+from ..model.lists import DOCTORS, HOSPITALS, SIDES
+from ..model.names import Names
+from . import headers
+from .cells import MISSING, clean_name, is_number, trimmed
+from .choices import owner_column
+from .side_tables import capacities_in, capacity_column
+from .statement import Statement
+from .table import BLANK, Table
+
+ASK = "Say which side the rows are with --rows doctors or --rows hospitals"
+
+
+@dataclass
+class Matrix:
+    table: Table
+    rows: Names
+    columns: Names
+    values: Array
+    lines: Array  # the table's row for each of ours
+    capacities: dict[str, int]
+    nouns: tuple[str, str]  # what the corner calls the rows and the columns
+
+    @classmethod
+    def of(cls, table: Table) -> "Matrix":
+        label, seats = owner_column(table, default=0), capacity_column(table)
+        rows, agent = table.names(label)
+        used = [
+            at
+            for at in range(label + 1, len(table.header))
+            if at != seats and not _is_remark(table, at)
+        ]
+        if not used:
+            raise table.error(
+                "this is none of the known layouts: no header speaks of ranks, scores or choices, "
+                "and it is no matrix of numbers. --format and --column can say what it is"
+            )
+        table.note_unused([label, seats, *used])
+        values = np.stack(table.numbers(used), axis=1)
+        labels = [_column_label(table.header[at]) for at in used]
+        columns = Names.of(labels)
+        for at, name in enumerate(labels):
+            if not name or columns.index[name] != at:
+                fault = (
+                    f"{name!r} heads two columns" if name else f"column {used[at] + 1} has no name"
+                )
+                raise table.error(fault)
+        for row in np.flatnonzero((agent == BLANK) & ~np.isnan(values).all(axis=1))[:1]:
+            raise InputError(f"{table.place(row)}: this row has no name")
+        lines = np.flatnonzero(agent != BLANK)
+        first = lines[np.unique(agent[lines], return_index=True)[1]]
+        for row in lines[first[agent[lines]] != lines]:
+            earlier = first[agent[row]]
+            if not np.array_equal(values[row], values[earlier], equal_nan=True):
+                raise InputError(
+                    f"{table.place(row)}: {rows[agent[row]]!r} has other values than at "
+                    f"{table.place(earlier)}"
+                )
+            table.note(f"Dropped {table.place(row)}, an exact repeat of an earlier row.")
+        capacities = {} if seats is None else capacities_in(table, rows, agent, seats)
+        corner = [headers.noun(part) for part in re.split(r"[\\/|]", table.header[label])]
+        nouns = [noun if noun in headers.SIDE_OF else "" for noun in [*corner, ""][:2]]
+        return cls(table, rows, columns, values[first], first, capacities, (nouns[0], nouns[1]))
+
+    def corner_says(self) -> int | None:
+        """The side of the rows, by the corner's words or a column of capacities."""
+        rows, columns = (headers.SIDE_OF.get(noun) for noun in self.nouns)
+        if self.capacities:
+            return HOSPITALS
+        return rows if rows is not None else None if columns is None else 1 - columns
+
+    def statement(self, side: int, rows: int) -> Statement:
+        if self.capacities and rows != HOSPITALS:
+            raise self.table.error("the rows are doctors, who cannot have a capacity")
+        row, column = np.nonzero(~np.isnan(self.values))
+        owner, partner = (row, column) if rows == side else (column, row)
+        choices = Choices(
+            owner.astype(np.int32),
+            partner.astype(np.int32),
+            self.values[row, column],
+            lambda at: self.table.place(self.lines[row[at]]),
+        )
+        names = (self.rows, self.columns) if rows == DOCTORS else (self.columns, self.rows)
+        by_side = {headers.SIDE_OF.get(noun): noun for noun in self.nouns}
+        nouns = by_side.get(DOCTORS, ""), by_side.get(HOSPITALS, "")
+        return Statement(self.table.source, names, choices, "", nouns, self.capacities)
+
+
+def _column_label(header: str) -> str:
+    """A form's grid heads its columns "The question [North]"."""
+    grid = re.fullmatch(r".+ \[(.+)\]", header)
+    return clean_name(grid[1] if grid else header)
+
+
+def _is_remark(table: Table, column: int) -> bool:
+    """Whether a column holds text and no number, so that it cannot be anyone's values."""
+    if isinstance(table.columns[column], np.ndarray):
+        return False
+    texts = [trimmed(text).casefold() for text in table.distinct(column)[0]]
+    if any(map(is_number, texts)) or {"nan", "inf", "-inf"}.intersection(texts):
+        return False
+    return not MISSING.issuperset(texts) or not table.header[column]
+
+
+def _likeness(one: Collection[str], other: Collection[str]) -> float:
+    shared = len(set(one) & set(other))
+    return shared / max(1, len(one) + len(other) - shared)
+
+
+def rows_of(
+    matrix: Matrix, side: int, known: tuple[Collection[str], Collection[str]]
+) -> int | None:
+    """The side of the rows, where anything shows it. `known` has names from other tables."""
+    if (told := matrix.table.options.rows_of(side)) is not None:
+        return told
+    axes = (matrix.rows.all, matrix.columns.all)
+    upright, turned = (
+        _likeness(rows, known[DOCTORS]) + _likeness(columns, known[HOSPITALS])
+        for rows, columns in (axes, axes[::-1])
+    )
+    if upright != turned:
+        return DOCTORS if upright > turned else HOSPITALS
+    said = matrix.corner_says()
+    if said is None and set(axes[0]) == set(axes[1]):
+        raise matrix.table.error(f"rows and columns have the same labels. {ASK}")
+    return said
+
+
+def read_matrix(
+    table: Table, side: int, known: tuple[Collection[str], Collection[str]]
+) -> Statement:
+    """One side's matrix, beside a table of another layout or none."""
+    matrix = Matrix.of(table)
+    rows = rows_of(matrix, side, known)
+    return matrix.statement(side, _assumed(matrix, side) if rows is None else rows)
+
+
+def read_matrices(tables: list[Table], hospitals: Collection[str]) -> list[Statement]:
+    first, second = map(Matrix.of, tables)
+    rows = rows_of(first, DOCTORS, ((), hospitals))
+    # The second matrix is turned to fit the first, which may in turn settle the first.
+    other = rows_of(second, HOSPITALS, (first.rows.all, first.columns.all)[:: -1 if rows else 1])  # type: ignore[arg-type]
+    if other is None:
+        raise second.table.error(
+            f"its labels do not show which way it faces {first.table.source}. {ASK}"
+        )
+    if rows is None:
+        said = second.corner_says()
+        rows = DOCTORS if said in (None, other) else HOSPITALS
+        if said is None and other == DOCTORS:
+            _assumed(first, DOCTORS)
+        other = other if said is None else said
+    return [first.statement(DOCTORS, rows), second.statement(HOSPITALS, other)]
+
+
+def _assumed(matrix: Matrix, side: int) -> int:
+    example = f" (such as {matrix.rows[0]})" if len(matrix.rows) else ""
+    matrix.table.note(
+        f"Took the rows of {matrix.table.source}{example} for the {SIDES[side]}. "
+        f"If they are not, give --rows {SIDES[1 - side]}."
+    )
+    return side

@@ -1,0 +1,194 @@
+"""Tables with a row a pair: both sides' values in one, or a long table for each side."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ..model.arrays import Array
+from ..model.draft import Choices
+from ..model.errors import InputError
+from ..model.instance import Instance, named_pairs
+from ..model.lists import DOCTORS, HOSPITALS, SIDES
+from ..model.text import counted
+from . import headers
+from .cells import is_number
+from .options import ROLES
+from .side_tables import capacities_in, capacity_column
+from .statement import ORDER, Statement
+from .table import BLANK, Table
+
+ROLE = ROLES[:2]
+
+
+def value_columns(table: Table) -> list[int]:
+    named = [table.column_for(f"{role}-value") for role in ROLE]
+    names = [table.column_for(role) for role in ROLE]
+    return [
+        at
+        for at, header in enumerate(table.header)
+        if at in named or (headers.direction(header) is not None and at not in names)
+    ]
+
+
+def name_columns(table: Table, owner: int = DOCTORS, like: Sequence[str] = ()) -> tuple[int, int]:
+    """The doctors' and the hospitals' column. Failing any sign, the `owner` side's comes first.
+
+    `like` is what another table calls the two sides.
+    """
+    values = value_columns(table)
+    free = [
+        at
+        for at, header in enumerate(table.header)
+        if header and at not in values and not headers.is_capacity(header)
+    ]
+    found = [table.column_for(role) for role in ROLE]
+    nouns = {at: headers.noun(table.header[at]) for at in free}
+    valued = [f" {' '.join(headers.tokens(table.header[at]))} " for at in values]
+    # Words that the value columns repeat, as in cat, dog, cat_rank, dog_rank, come first.
+    echoed = [at for at in free if any(f" {nouns[at]} " in header for header in valued)]
+    if len({nouns[at] for at in echoed}) == 2:
+        free = echoed
+    for side in (DOCTORS, HOSPITALS):
+        known = {noun for noun, its_side in headers.SIDE_OF.items() if its_side == side}
+        for wanted in (like[side : side + 1], [ROLE[side]], known - set(like)):
+            fitting = [at for at in free if at not in found and nouns[at] in wanted]
+            if found[side] is None and fitting:
+                found[side] = min(
+                    fitting, key=lambda at: "name" in headers.tokens(table.header[at])
+                )
+    taken = {nouns.get(at) for at in found if at is not None}
+    rest = [
+        at
+        for at in free
+        if at not in found
+        and not headers.is_bookkeeping(table.header[at])
+        and (not nouns[at] or nouns[at] not in taken)
+    ]
+    if found.count(None) == len(rest) and not any(is_number(table.header[at]) for at in rest):
+        for side in (owner, 1 - owner):
+            found[side] = rest.pop(0) if found[side] is None else found[side]
+    doctor, hospital = found
+    if doctor is None or hospital is None or doctor == hospital:
+        raise table.error(
+            f"cannot tell which columns hold the names among {table.header!r:.200}. "
+            "Say so with --column doctor=HEADER --column hospital=HEADER"
+        )
+    return doctor, hospital
+
+
+def _nouns(table: Table, columns: tuple[int, int]) -> tuple[str, str]:
+    return headers.noun(table.header[columns[0]]), headers.noun(table.header[columns[1]])
+
+
+def _value_column(table: Table, side: int, nouns: tuple[str, str], alone: bool) -> int | None:
+    """The column of a side's values. With `alone` it need not name the side."""
+    if (named := table.column_for(f"{ROLE[side]}-value")) is not None:
+        return named
+    other = table.column_for(f"{ROLE[1 - side]}-value")
+    values = [at for at in value_columns(table) if at != other]
+    fitting = [at for at in values if headers.value_owner(table.header[at], nouns) == side]
+    fitting = fitting or (values if alone else [])
+    explicit = [at for at in fitting if headers.direction(table.header[at])]
+    fitting = explicit or fitting
+    if len(fitting) > 1:
+        raise table.error(
+            f"both {table.header[fitting[0]]!r} and {table.header[fitting[1]]!r} could be the "
+            f"{SIDES[side]}' values. Choose with --column {ROLE[side]}-value=HEADER"
+        )
+    return fitting[0] if fitting else None
+
+
+def read_pairs(table: Table) -> list[Statement]:
+    """Both sides from one table. One side may be indifferent, or both may share a score."""
+    options, columns = table.options, name_columns(table)
+    nouns = _nouns(table, columns)
+    if options.indifferent:
+        side = 1 - SIDES.index(options.indifferent)
+        if (
+            _value_column(table, 1 - side, nouns, alone=False) is None
+            or len(value_columns(table)) == 1
+        ):
+            stated = read_long(table, side)
+            return [stated, stated.mirrored()][:: -1 if side else 1]
+    doctors, hospitals = (_value_column(table, side, nouns, alone=False) for side in (0, 1))
+    values = value_columns(table)
+    lone = doctors is None and hospitals is None and len(values) == 1
+    if lone and headers.direction(table.header[values[0]]) != "ranks":
+        doctors = hospitals = values[0]
+        table.note(f"Read {table.header[doctors]!r} in {table.source} as shared by both sides.")
+    if doctors is None or hospitals is None:
+        missing = DOCTORS if doctors is None and len(values) != 1 else int(hospitals is None)
+        raise table.error(
+            f"no column holds the {SIDES[missing]}' ranks or scores. Give their file too, or "
+            f"--column {ROLE[missing]}-value=HEADER, or --indifferent {SIDES[missing]}"
+        )
+    stated, other = _read(table, DOCTORS, columns, [doctors, hospitals])
+    mirror = stated.mirrored(other)
+    mirror.direction = headers.direction(table.header[hospitals]) or ""
+    return [stated, mirror]
+
+
+def read_long(table: Table, side: int, like: Sequence[str] = ()) -> Statement:
+    columns = name_columns(table, side, like)
+    value = _value_column(table, side, _nouns(table, columns), alone=True)
+    if value is None:
+        raise table.error(
+            f"no column holds ranks or scores. Name it with --column {ROLE[side]}-value=HEADER"
+        )
+    return _read(table, side, columns, [value])[0]
+
+
+def _read(
+    table: Table, side: int, columns: tuple[int, int], valued: list[int]
+) -> tuple[Statement, Array]:
+    """The statement in the first of the `valued` columns, and the values in the last."""
+    if len(table.lines) > 100_000:
+        with ThreadPoolExecutor(2) as pool:
+            (doctors, doctor), (hospitals, hospital) = pool.map(table.names, columns)
+    else:
+        (doctors, doctor), (hospitals, hospital) = map(table.names, columns)
+    values = table.numbers(valued)
+    seats = capacity_column(table)
+    capacities = (
+        {} if seats is None else capacities_in(table, hospitals, hospital, seats, sparse=True)
+    )
+    table.note_unused([*columns, *valued, seats])
+    agent = (doctor, hospital)
+    stated = Choices(agent[side], agent[1 - side], values[0], table.place)
+    if min(doctor.min(initial=0), hospital.min(initial=0)) == BLANK:
+        whole = (doctor != BLANK) & (hospital != BLANK)
+        for row in np.flatnonzero(~whole & ~np.all(np.isnan(values), axis=0))[:1]:
+            blank = columns[int(doctor[row] != BLANK)]
+            raise InputError(f"{table.place(row)}: the {table.header[blank]!r} cell is empty")
+        if len(lone := np.flatnonzero((doctor != BLANK) != (hospital != BLANK))):
+            table.note(
+                f"Read {counted(len(lone), 'row')} with one name as declaring an agent, "
+                f"the first at {table.place(lone[0])}."
+            )
+        stated, values = stated.where(whole), [values[-1][whole]]
+    direction = headers.direction(table.header[valued[0]]) or ""
+    nouns = _nouns(table, columns)
+    if table.options.indifferent == SIDES[side]:
+        direction = ORDER
+    return Statement(
+        table.source, (doctors, hospitals), stated, direction, nouns, capacities
+    ), values[-1]
+
+
+def pair_rows(instance: Instance) -> Iterator[Sequence[object]]:
+    """The market as a pairs table. An agent with an empty list gets a row of its own."""
+    doctors, hospitals = instance.market
+    words = [instance.words.doctor, instance.words.hospital]
+    if [headers.SIDE_OF.get(word) for word in words] != [DOCTORS, HOSPITALS]:
+        words = list(ROLE)  # other words might not be read back as the same sides
+    width = 4 + bool(np.any(hospitals.capacity != 1))
+    yield [*words, *(f"{word}_rank" for word in words), "capacity"][:width]
+    ranks = (doctors.rank + 1, hospitals.rank[doctors.mirror] + 1)
+    numbers = np.stack([*ranks, hospitals.capacity[doctors.partner]], axis=1).tolist()
+    for pair, row in zip(named_pairs(instance, np.arange(doctors.pairs)), numbers, strict=True):
+        yield [*pair, *row][:width]
+    for name in instance.names[DOCTORS].take(np.flatnonzero(np.diff(doctors.start) == 0)):
+        yield [name, "", "", "", ""][:width]
+    for at in np.flatnonzero(np.diff(hospitals.start) == 0):
+        yield ["", instance.names[HOSPITALS][at], "", "", int(hospitals.capacity[at])][:width]
