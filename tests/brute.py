@@ -60,7 +60,7 @@ class Market:
         return [d if h == agent else h for d, h in matching if agent in (d, h)]
 
     def gain(self, agent, other, matching):
-        """1 if the agent would gain by taking `other`, 0 if it would not mind, -1 if it would lose."""
+        """Whether the agent would gain (1), not mind (0) or lose (-1) by taking `other`."""
         held = [self.rank[agent][partner] for partner in self.partners(agent, matching)]
         if len(held) < self.capacities.get(agent, 1):
             return 1

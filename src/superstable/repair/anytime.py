@@ -6,10 +6,9 @@ Each stage does a fixed amount of work, so the answer depends on time only if th
 import math
 from concurrent.futures import ThreadPoolExecutor
 
-
 import numpy as np
 
-from ..model.arrays import Array, Floats, Ints, Mask
+from ..model.arrays import Array, Floats, Ints
 from ..model.lists import DOCTORS, HOSPITALS, positions_of_agents
 from ..model.text import figure
 from ..optimize.clock import Clock

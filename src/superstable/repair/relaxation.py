@@ -132,7 +132,7 @@ class Relaxation:
         return float(self.cost @ self.primal[2]) * self.unit
 
     def bounds(self) -> tuple[Floats, Floats]:
-        """A bound for each part, and how much using each pair, or deleting each agent, adds to it."""
+        """A bound for each part, and what using each pair or deleting each agent adds to it."""
         multipliers = self.dual[2].astype(float)
         reduced = np.empty(len(multipliers))
         shape = self.shape._replace(scratch=np.empty((2, self.pairs)))
@@ -140,4 +140,6 @@ class Relaxation:
         reduced = self.cost - reduced
         multipliers[self.pairs :] *= -1
         terms = multipliers + np.minimum(reduced, 0) * self.upper
-        return np.bincount(self.part, terms, self.parts) * self.unit, reduced * self.unit
+        return np.bincount(self.part, terms * self.unit, self.parts).astype(
+            float
+        ), reduced * self.unit

@@ -87,5 +87,5 @@ def _combine(curves: list[Array]) -> tuple[Array, list[Array]]:
 def _most_telling_first(corners: Array, totals: Array) -> list[int]:
     """Both ends, the fewest in all, and then ever finer steps between them."""
     places = np.arange(len(corners))
-    order = [0, len(corners) - 1, totals.argmin(), *np.argsort(-(places & -places), kind="stable")]
+    order = np.append([0, -1, totals.argmin()], np.argsort(-(places & -places), kind="stable"))
     return list(dict.fromkeys(corners[order].tolist()))

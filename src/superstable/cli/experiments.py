@@ -1,0 +1,143 @@
+"""The commands that make random markets."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import superstable as ss
+
+from ..formats.files import replacing
+from ..formats.json_files import instance_json
+from ..formats.writing import INSTANCE_SUFFIXES
+from ..model.document import FORMAT
+from ..model.errors import InputError
+from ..model.summary import columns
+from ..model.text import printable
+from ..study.estimates import varying
+from ..study.generating import MODELS
+from ..study.studying import MEASURES
+from .app import ANSWER, INTERRUPTED, AsJson, Seed, check_output, command, output_option
+from .console import progress, say, say_json, tell
+from .inputs import option
+
+if TYPE_CHECKING:
+    from polars import DataFrame
+
+Doctors = Annotated[str, option("N", "How many doctors.")]
+Hospitals = Annotated[str | None, option("N", "How many hospitals; by default just enough.")]
+Model = Annotated[str, option("NAME", f"{', '.join(MODELS)}.")]
+ListLength = Annotated[str, option("N", "How many hospitals each doctor lists.")]
+Ties = Annotated[str, option("P", "The chance that an entry ties with the one above.")]
+SideTies = Annotated[str | None, option("P", "That chance for this side alone.")]
+Capacity = Annotated[str, option("N", "Seats at each hospital.")]
+Skew = Annotated[str, option("X", "For popularity: hospital i has weight 1/i^X.")]
+Grades = Annotated[str, option("N", "For graded: how many grades.")]
+_KINDS = {
+    "model": str,
+    **dict.fromkeys(("doctors", "hospitals", "list_length", "capacity", "grades"), int),
+    **dict.fromkeys(("ties", "doctor_ties", "hospital_ties", "skew"), float),
+}
+
+
+def _grid(options: dict[str, Any]) -> dict[str, list[Any]]:
+    grid = {}
+    for name, kind in _KINDS.items():
+        try:
+            if options[name] is not None:
+                grid[name] = [kind(value.strip()) for value in options[name].split(",")]
+        except ValueError:
+            flag, expected = name.replace("_", "-"), "whole numbers" if kind is int else "numbers"
+            raise InputError(f"--{flag} takes {expected}, not {options[name]!r}") from None
+    return grid
+
+
+@command
+def generate(
+    doctors: Doctors = "100",
+    hospitals: Hospitals = None,
+    model: Model = "uniform",
+    list_length: ListLength = "10",
+    ties: Ties = "0.1",
+    doctor_ties: SideTies = None,
+    hospital_ties: SideTies = None,
+    capacity: Capacity = "1",
+    skew: Skew = "1",
+    grades: Grades = "5",
+    seed: Seed = 0,
+    output: Annotated[
+        str | None, output_option("Save the market, instead of printing JSON.")
+    ] = None,
+) -> int:
+    """Draw a random market."""
+    grid = _grid(locals())
+    if any(len(values) > 1 for values in grid.values()):
+        raise InputError("generate takes one value for each option; study takes lists")
+    check_output(output, INSTANCE_SUFFIXES)
+    instance = ss.generate(**{name: values[0] for name, values in grid.items()}, seed=seed)
+    if output is None:
+        say(instance_json(instance).rstrip())
+    else:
+        ss.write(instance, output)
+        say(f"Wrote {instance} to {printable(output)}")
+    return ANSWER
+
+
+@command
+def study(
+    doctors: Doctors = "100",
+    hospitals: Hospitals = None,
+    model: Model = "uniform",
+    list_length: ListLength = "10",
+    ties: Ties = "0.1",
+    doctor_ties: SideTies = None,
+    hospital_ties: SideTies = None,
+    capacity: Capacity = "1",
+    skew: Skew = "1",
+    grades: Grades = "5",
+    seeds: Annotated[int, option("N", "Markets at each point of the grid.")] = 100,
+    output: Annotated[
+        str | None, output_option("A .csv with a row a market, resumed if it exists.")
+    ] = None,
+    plot: Annotated[str | None, option("FILE", "A plot, as .png, .svg or .pdf.")] = None,
+    workers: Annotated[int | None, option("N", "Local processes; by default one a core.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None,
+    as_json: AsJson = False,
+) -> int:
+    """Measure how often and how badly super-stability fails.
+
+    Each option of the market takes a list, as in --ties 0,0.1,0.2.
+    """
+    grid = _grid(locals())
+    check_output(output, (".csv",))
+    check_output(plot, (".png", ".svg", ".pdf"))
+    try:
+        with progress("starting"):
+            rows = ss.study(grid, seeds, output=output, workers=workers, scheduler=scheduler)
+    except KeyboardInterrupt:
+        kept = f"The finished rows are in {output}, and the same command resumes."
+        tell("Interrupted. ", kept if output else "With -o FILE, finished rows are kept.")
+        return INTERRUPTED
+    if plot is not None:
+        with replacing(plot) as draft:
+            ss.plot_study(rows).savefig(draft, format=Path(plot).suffix[1:].lower(), dpi=130)
+    if as_json:
+        say_json({"format": FORMAT, "points": ss.summarise_study(rows).to_dicts()})
+    else:
+        say(f"Means over {seeds:,} markets, with 95% confidence intervals.\n\n{_table(rows)}")
+    return ANSWER
+
+
+def _table(rows: "DataFrame") -> str:
+    def estimate(point: dict[str, Any], name: str) -> str:
+        mean, low, high = (point[name + end] for end in ("", "_low", "_high"))
+        if mean is None:
+            return ""
+        return f"{mean:.2f}" + ("" if low is None else f" ({low:.2f} to {high:.2f})")
+
+    settings = varying(rows)
+    if "doctor_ties" in settings and "hospital_ties" not in settings:
+        settings.insert(settings.index("doctor_ties") + 1, "hospital_ties")
+    lines = [
+        [*(str(point[name]) for name in settings), *(estimate(point, name) for name in MEASURES)]
+        for point in ss.summarise_study(rows).to_dicts()
+    ]
+    return "\n".join(columns([[*settings, *MEASURES], *lines]))

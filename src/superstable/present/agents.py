@@ -1,0 +1,132 @@
+"""One agent's view of a result: what it got, and why not something better."""
+
+import numpy as np
+
+from ..check.blocking import gains, rank_to_beat
+from ..model.arrays import Array
+from ..model.lists import DOCTORS, SIDES, ends, pair_at
+from ..model.question import DeleteQuestion
+from ..model.result import Result, changed_market
+from ..model.text import counted, ordinal
+from .facts import Fact, Section
+
+
+class Outlook:
+    def __init__(self, result: Result) -> None:
+        self.result, self.names, self.words = result, result.instance.names, result.instance.words
+        self.market = changed_market(result)
+        self.matched = ends(self.market, result.chosen)
+
+    def partners(self, side: int, agent: int) -> Array:
+        partners: Array = self.matched[1 - side][self.matched[side] == agent]
+        return partners
+
+    def placement(self, side: int, agent: int) -> list[Section]:
+        """What an agent who was not deleted got, and each choice that it would not mind instead."""
+        lists, name = self.market[side], self.names[side][agent]
+        partners, bar = (
+            self.partners(side, agent),
+            rank_to_beat(self.market, self.result.chosen, side)[agent],
+        )
+        got = self.names[1 - side].phrase(partners)
+        if side != DOCTORS:
+            seats = counted(int(lists.capacity[agent]), "seat")
+            text = f"{name} has {seats} and took {got or 'nobody'}."
+        elif len(partners):
+            text = f"{name} is placed at {got}, {ordinal(bar + 1)} choice."
+        else:
+            text = f"{name} is unmatched."
+        placed = Fact(
+            "placed", text, SIDES[side], (name,), tuple(self.names[1 - side].take(partners))
+        )
+        reasons = [
+            (lists.rank[at], self._why_not(side, agent, at))
+            for at in lists.of(agent)
+            if lists.rank[at] <= bar and lists.partner[at] not in partners
+        ]
+        unreturned = self.result.instance.unreturned[side]
+        for at in np.flatnonzero((unreturned.owner == agent) & (unreturned.rank <= bar)):
+            other = self.names[1 - side][unreturned.partner[at]]
+            text = f"{other} does not list {name}."
+            reasons.append(
+                (unreturned.rank[at], Fact("not listed", text, SIDES[side], (name,), (other,)))
+            )
+        facts = tuple(
+            fact._replace(text=f"{ordinal(rank + 1)} choice: {fact.text}")
+            for rank, fact in sorted(reasons, key=lambda reason: reason[0])
+        )
+        if not facts:
+            closed = lists.capacity[agent] == 0
+            text = "It is closed." if closed else f"{name} lists no other that is as good."
+            facts = (Fact("remark", text if len(partners) or closed else f"{name} lists nobody."),)
+        return [Section(f"What {name} got", (placed,)), Section("Why not a better choice", facts)]
+
+    def _why_not(self, side: int, agent: int, at: int) -> Fact:
+        lists, theirs = self.market[side], self.market[1 - side]
+        other = int(lists.partner[at])
+        name, other_name = self.names[side][agent], self.names[1 - side][other]
+        rivals = self.partners(1 - side, other)
+        own = slice(theirs.start[other], theirs.start[other + 1])
+        worst = theirs.rank[own][np.isin(theirs.partner[own], rivals)].max(initial=-1)
+        rank, who = theirs.rank[lists.mirror[at]], self.names[side].phrase(rivals, 4)
+        has = f"{other_name} is full with {who}" if side == DOCTORS else f"{other_name} is at {who}"
+        if other in self.result.removed[1 - side]:
+            kind, text = "deleted", f"{other_name} was deleted."
+        elif theirs.capacity[other] == 0:
+            kind, text = "closed", f"{other_name} has no seats."
+        elif len(rivals) < theirs.capacity[other] or rank < worst:
+            kind = "no gain"
+            text = f"{other_name} would agree, but {name} would be no better off."
+        elif rank == worst:
+            kind = "lost on a tie"
+            equal = "that" if len(rivals) == 1 else "the last of them"
+            text = f"{has}, and ranks {name} equal to {equal}. The breaking of that tie decided it."
+        else:
+            kind = "outdone"
+            text = (
+                f"{has}, and ranks {'that' if len(rivals) == 1 else 'each of them'} above {name}."
+            )
+        return Fact(kind, text, SIDES[side], (name,), (other_name,))
+
+    def free_choices(self, side: int, agents: Array, most: int) -> list[Fact]:
+        """Deleted agents who could stay if one of equal price went in their place."""
+        result, lists, theirs = (
+            self.result,
+            self.result.instance.market[side],
+            self.market[1 - side],
+        )
+        question, facts = result.question, []
+        if not isinstance(question, DeleteQuestion) or not len(agents):
+            return []
+        gain = gains(self.market, result.chosen, 1 - side)
+        price = np.where(
+            question.deletable(result.instance, side),
+            question.prices(result.instance, side),
+            np.inf,
+        )
+        is_matched = np.zeros(lists.pairs, np.bool_)
+        is_matched[result.chosen] = True
+        for agent in agents[lists.capacity[agents] == 1][: 100 * most].tolist():
+            own = np.array(lists.of(agent), int)
+            keen = own[gain[pair_at(self.market, side, own)] >= 0]
+            # Its best willing partner must stand alone, and be indifferent to the swap.
+            if not len(keen) or np.count_nonzero(lists.rank[keen] == lists.rank[keen[0]]) > 1:
+                continue
+            partner = int(lists.partner[keen[0]])
+            its = np.array(theirs.of(partner), int)
+            its = its[theirs.rank[its] == theirs.rank[lists.mirror[keen[0]]]]
+            swaps = theirs.partner[its[is_matched[pair_at(self.market, 1 - side, its)]]]
+            swaps = swaps[(price[swaps] == price[agent]) & (lists.capacity[swaps] == 1)]
+            if len(swaps) and gain[pair_at(self.market, side, keen[:1])][0] == 0:
+                name, others = self.names[side][agent], self.names[side].take(swaps)
+                instead = ("any one of " if len(swaps) > 1 else "") + self.names[side].phrase(
+                    swaps, 4
+                )
+                text = (
+                    f"Deleting {instead} instead of {name} works just as well: "
+                    f"{self.names[1 - side][partner]} ranks them equally."
+                )
+                facts.append(Fact("free choice", text, SIDES[side], (name, *others)))
+            if len(facts) == most:
+                break
+        return facts

@@ -1,0 +1,147 @@
+"""Plots of results, as Matplotlib figures."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..model.arrays import NOTHING
+from ..model.errors import InputError
+from ..model.instance import Instance
+from ..model.lists import DOCTORS, HOSPITALS, ends
+from ..model.result import Frontier, Result, changed_market
+from ..model.text import ordinal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MOST_DRAWN = 40
+CHOICES_SHOWN = 5
+
+
+def plot_frontier(frontier: Frontier) -> "Figure":
+    """Plot the doctors deleted against the hospitals deleted. Hollow points are not proven."""
+    from matplotlib.ticker import MaxNLocator
+
+    from .canvas import INK, MUTED, canvas, label, literal
+
+    figure, (axes,) = canvas(5.4, 3.6)
+    words, points = frontier.instance.words, np.array([point[:3] for point in frontier], int)
+    axes.step(points[:, 0], points[:, 1], where="post", color=MUTED, linewidth=1)
+    for proven, face, text in ((1, INK, "proven best"), (0, "white", "best found")):
+        if len(shown := points[points[:, 2] == proven]):
+            size = 7 if len(points) < 40 else 4
+            axes.plot(
+                *shown[:, :2].T, "o", color=INK, markerfacecolor=face, markersize=size, label=text
+            )
+    fewest = points[points[:, :2].sum(axis=1).argmin()]
+    note = f"fewest in all: {fewest[0]:,} + {fewest[1]:,}"
+    right = fewest[0] > 0.6 * points[:, 0].max()
+    axes.annotate(
+        note,
+        fewest[:2],
+        (0 if right else 8, 9),
+        textcoords="offset points",
+        ha="right" if right else "left",
+    )
+    for side, axis in enumerate((axes.xaxis, axes.yaxis)):
+        axis.set_label_text(label(f"{words.many(side).capitalize()} deleted"), **literal())
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    axes.margins(0.05, 0.12)
+    axes.legend(frameon=False, loc="upper right")
+    return figure
+
+
+def plot_ranks(results: Result | Mapping[str, Result]) -> "Figure":
+    """Plot how many doctors got each choice, with a bar for each labelled result."""
+    from matplotlib import colormaps
+    from matplotlib.ticker import MaxNLocator
+
+    from .canvas import LOSS, canvas, label, literal
+
+    labelled = {"": results} if isinstance(results, Result) else dict(results)
+    if not labelled:
+        raise InputError("plot_ranks needs at least one result")
+    counts = []
+    for result in labelled.values():
+        instance = result.instance
+        ranks = instance.market[DOCTORS].rank[result.chosen].clip(max=CHOICES_SHOWN)
+        gone = len(result.removed[DOCTORS])
+        free = len(instance.names[DOCTORS]) - len(ranks) - gone
+        counts.append([*np.bincount(ranks, minlength=CHOICES_SHOWN + 1), free, gone])
+    names = [f"{ordinal(choice + 1)} choice" for choice in range(CHOICES_SHOWN)]
+    blues = colormaps["Blues"](np.linspace(0.95, 0.25, CHOICES_SHOWN + 1))
+    bands = zip(
+        [*names, "later", "unmatched", "deleted"],
+        [*blues, "#c9ced2", LOSS],
+        np.array(counts).T,
+        strict=True,
+    )
+    figure, (axes,) = canvas(5.4, 1.4 + 0.3 * len(labelled))
+    rows, left = np.arange(len(labelled)), np.zeros(len(labelled))
+    for name, colour, band in bands:
+        if band.any():
+            axes.barh(
+                rows, band, left=left, color=colour, label=name, edgecolor="white", linewidth=0.5
+            )
+        left += band
+    axes.set_yticks(rows, [label(text, 28) for text in labelled], **literal())
+    axes.invert_yaxis()
+    axes.set_xlabel(label(instance.words.many(DOCTORS).capitalize()), **literal())
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if left.any():
+        figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def plot_market(instance: Instance, result: Result | None = None) -> "Figure":
+    """Draw a market of up to 40 agents a side, with a result's matching and deletions on it."""
+    from .canvas import INK, LOSS, MUTED, canvas, label, literal
+
+    tallest = max(1, *map(len, instance.names))
+    if tallest > MOST_DRAWN:
+        raise InputError(f"a drawing takes at most {MOST_DRAWN} agents a side, not {tallest:,}")
+    figure, (axes,) = canvas(5.4, 1 + 0.26 * tallest)
+    heights = [
+        (np.arange(len(names)) + 0.5) * tallest / max(1, len(names)) for names in instance.names
+    ]
+    chosen, removed = (result.chosen, result.removed) if result else (NOTHING, (NOTHING, NOTHING))
+    faint = min(0.8, 60 / max(1, instance.pair_count) + 0.1)
+    for pairs, colour, width, alpha in (
+        (np.arange(instance.pair_count), MUTED, 0.7, faint),
+        (chosen, INK, 2, 1),
+    ):
+        doctor, hospital = ends(instance.market, pairs)
+        lines = np.stack(
+            [heights[DOCTORS][doctor], heights[HOSPITALS][hospital], np.full(len(pairs), np.nan)], 1
+        )
+        axes.plot(
+            np.tile([0, 1, np.nan], len(pairs)),
+            lines.ravel(),
+            color=colour,
+            linewidth=width,
+            alpha=alpha,
+        )
+    market = changed_market(result) if result else instance.market
+    for side, names in enumerate(instance.names):
+        where: dict[str, Any] = {"ha": "left" if side else "right", "va": "center"}
+        x = 1.06 if side else -0.06
+        axes.text(
+            x,
+            -0.5,
+            label(instance.words.many(side).capitalize(), 20),
+            weight="bold",
+            **where | literal(),
+        )
+        for agent, name in enumerate(names):
+            gone, seats = agent in removed[side], market[side].capacity[agent]
+            text = label(name, 20) + (
+                " (deleted)" if gone else f" ({seats} seats)" if seats != 1 else ""
+            )
+            axes.plot(side, heights[side][agent], "X" if gone else "o", color=LOSS if gone else INK)
+            axes.text(
+                x, heights[side][agent], text, color=LOSS if gone else "black", **where | literal()
+            )
+    axes.set(xlim=(-0.1, 1.1), ylim=(tallest, -1))
+    axes.set_axis_off()
+    return figure

@@ -1,0 +1,57 @@
+"use strict";
+const PAGE = 50;
+const MOST_PRINTED = 5000;
+const data = JSON.parse(document.getElementById("allocation").textContent);
+const [picker, search, count, body, more] = ["option", "search", "count", "rows", "more"].map(
+  (id) => document.getElementById(id),
+);
+const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+let rows = [];
+let keys = null;
+let shown = PAGE;
+
+function choose() {
+  const { place, choice, changes } = data.options[picker.selectedIndex];
+  rows = changes.map(([hospital, change]) => ["", data.hospitals[hospital], change]);
+  rows = data.doctors
+    .map((name, at) =>
+      place[at] >= 0
+        ? [name, data.hospitals[place[at]], `choice ${choice[at]}`]
+        : [name, "", place[at] === -1 ? "unmatched" : "deleted"],
+    )
+    .concat(rows);
+  keys = null;
+  draw(PAGE);
+}
+
+function matches() {
+  const wanted = fold(search.value.trim());
+  if (!wanted) return rows;
+  keys ??= rows.map((row) => `\n${fold(row.join("\n"))}\n`);
+  // Whole names come first, so that "12" finds 12 before 120.
+  const exact = (at) => keys[at].includes(`\n${wanted}\n`);
+  const whole = rows.filter((_, at) => exact(at));
+  return whole.concat(rows.filter((_, at) => keys[at].includes(wanted) && !exact(at)));
+}
+
+function draw(most) {
+  const found = matches();
+  body.replaceChildren();
+  for (const cells of found.slice(0, most)) {
+    const row = body.insertRow();
+    for (const text of cells) row.insertCell().textContent = text;
+  }
+  shown = most;
+  const [drawn, all] = [body.rows.length, found.length].map((n) => n.toLocaleString("en"));
+  const filter = search.value.trim() ? ` that match "${search.value.trim()}"` : "";
+  count.textContent = `${picker.value}: showing ${drawn} of ${all} rows${filter}.`;
+  more.hidden = found.length <= most;
+}
+
+for (const option of data.options) picker.add(new Option(option.label));
+picker.addEventListener("change", choose);
+search.addEventListener("input", () => draw(PAGE));
+more.addEventListener("click", () => draw(shown * 4));
+addEventListener("beforeprint", () => draw(MOST_PRINTED));
+addEventListener("afterprint", () => draw(PAGE));
+choose();

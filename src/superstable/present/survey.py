@@ -1,0 +1,57 @@
+"""Every way forward for a market, worked out under one clock."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ..matching.solving import answer_solve
+from ..model.instance import Instance
+from ..model.lists import DOCTORS, HOSPITALS
+from ..model.question import DeleteQuestion, SeatQuestion, SolveQuestion
+from ..model.result import Frontier, Result
+from ..optimize.clock import Clock
+from ..repair.deletion import Deletion
+from ..repair.seats import answer_seats
+from ..repair.trade_off import answer_frontier
+
+
+class Survey(NamedTuple):
+    best: Result  # the strongest guarantee that needs no change to the market
+    options: dict[str, Result | None]  # None where no time was left
+    frontier: Frontier | None
+
+
+def survey(instance: Instance, seed: int, clock: Clock) -> Survey:
+    best = answer_solve(instance, SolveQuestion("best", seed=seed), clock)
+    label = {"super": "No change", "strong": "Strong stability", "weak": "Lottery"}[best.stability]
+    options: dict[str, Result | None] = {label: best}
+    if best.stability == "super":
+        return Survey(best, options, None)
+
+    def deleting(sides: str) -> Callable[[Clock], Result]:
+        return lambda clock: Deletion(instance, DeleteQuestion(sides)).answer(clock)
+
+    many = instance.words.many
+    largest = SolveQuestion("weak", seed=seed, largest=True)
+    # A job's weight is its claim on the time that is left. Linear ones have none, and always run.
+    jobs: list[tuple[str, float, Callable[[Clock], Result]]] = [
+        (f"Delete {many(DOCTORS)}", 0, deleting("doctors")),
+        (
+            f"Delete {many(HOSPITALS)}",
+            1 - instance.market[HOSPITALS].is_unit(),
+            deleting("hospitals"),
+        ),
+        ("Add seats", 0.5, partial(answer_seats, instance, SeatQuestion("add"))),
+        ("Remove seats", 1, partial(answer_seats, instance, SeatQuestion("remove"))),
+        ("Delete from both sides", 2, deleting("both")),
+        ("Place the most", 1, partial(answer_solve, instance, largest)),
+    ]
+    left = 2 + sum(weight for _, weight, _ in jobs)
+    for label, weight, job in jobs:
+        clock.say(label)
+        options[label] = (
+            None if weight and clock.expired else job(clock.share(weight / left, label))
+        )
+        left -= weight
+    frontier = None if clock.expired else answer_frontier(instance, clock.share(1, "Trade-offs"))
+    return Survey(best, options, frontier)
