@@ -82,9 +82,7 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
         columns = [at for at in range(label + 1, len(table.header)) if at != seats]
     noun = headers.noun(table.header[label])
     if side == DOCTORS and seats is not None:
-        raise table.error(
-            "this table has capacities, so it is the hospitals' and must come second"
-        )
+        raise table.error("this table has capacities, so it is the hospitals' and must come second")
     table.note_unused([label, seats, *columns])
     names, agent = table.names(label)
     cells = [table.texts(column) for column in columns]

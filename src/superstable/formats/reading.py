@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..model.draft import Draft, as_capacity
 from ..model.errors import InputError
 from ..model.instance import Instance, instance_from
@@ -65,6 +67,8 @@ def _draft(first: Any, second: Any, capacities: Any, options: Options) -> Draft:
     ]
     tables, seat_sheet = _tables(opened, options)
     seats = Opened(seat_sheet.source, "table", seat_sheet) if seat_sheet else None
+    if isinstance(capacities, list | tuple | np.ndarray):
+        capacities = dict(enumerate(capacities))  # a matrix's hospitals are named 0, 1, ...
     if capacities is not None:
         seats = open_source(capacities, "capacities", options)
     stated, noun = _capacities(seats, tables, options)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..model.errors import InputError
 from .brackets import looks_like_brackets
 from .delimited import large_table, table_from_text
-from .files import HEAD_BYTES, decode, is_workbook, read_bytes
+from .files import HEAD_BYTES, SAMPLE_BYTES, decode, is_workbook, read_bytes
 from .frames import table_from_object
 from .json_files import looks_like_json, parse_json
 from .options import BRACKET_FORMATS, Options
@@ -44,7 +44,9 @@ def open_source(source: Any, label: str, options: Options, forced: str | None = 
     kind = _kind(text, name, forced)
     if kind != "table":
         return Opened(name, kind, parse_json(text, name) if kind == "json" else text)
-    large = len(text) > HEAD_BYTES and large_table(text[:HEAD_BYTES], text.encode(), name, options)
+    large = len(text) > HEAD_BYTES and large_table(
+        text[:SAMPLE_BYTES], text.encode(), name, options
+    )
     return Opened(name, kind, large or table_from_text(text, name, options))
 
 

@@ -81,6 +81,7 @@ class _Proof:
         queue, seen, shortfall = [root], {root}, 0
         for agent in queue:
             positions = np.arange(receivers.start[agent], receivers.start[agent + 1])
+            positions = positions[proposers.capacity[receivers.partner[positions]] > 0]
             out = history.out_at[positions] < NEVER
             self.due[agent] = self._earliest(positions, receivers.capacity[agent])
             if out.any():

@@ -1,0 +1,90 @@
+import io
+import shutil
+
+import pytest
+from hypothesis import given, settings
+
+import superstable as ss
+from tests.markets import build, markets
+
+MARKUP = '</script><img src="x" onerror="alert(1)">'
+NAMES = [MARKUP, r"$\frac{1$ {{7*7}}", "李小龍", "Zoë"]
+BROWSER = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+@pytest.fixture(scope="module")
+def instance():
+    lists = {name: ["<b>x</b>", "$y$"] for name in NAMES}
+    return ss.Instance.from_dicts(lists, {"<b>x</b>": [NAMES], "$y$": NAMES})
+
+
+@pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
+def test_the_page_in_a_browser(instance, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    path = tmp_path / "report.html"
+    ss.report(instance, path)
+    complaints, requests = [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=BROWSER, args=QUIET).new_page()
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        page.on("dialog", complaints.append)
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        assert page.inner_text("body").startswith("No allocation is stable")
+        assert page.locator("#rows td:first-child").all_inner_texts() == NAMES
+        assert page.locator("img").count() == 0
+        assert {"李小龍", NAMES[1]} <= {
+            t.removesuffix(" (deleted)") for t in page.locator("svg text").all_text_contents()
+        }
+        page.fill("#search", "ZOE")
+        assert page.locator("#rows td:first-child").all_inner_texts() == ["Zoë"]
+        page.select_option("#option", label="Delete hospitals")
+        page.fill("#search", "deleted")
+        assert page.locator("#rows td").all_inner_texts() == ["", "<b>x</b>", "deleted"]
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert complaints == []
+    assert requests == [path.as_uri()]
+
+
+@settings(max_examples=15)
+@given(market=markets())
+def test_any_market_gets_the_right_verdict(tmp_path_factory, market):
+    path = tmp_path_factory.mktemp("page") / "report.html"
+    ss.report(build(market), path)
+    assert ("<h1>An allocation exists" in path.read_text("utf-8")) == market.solvable()
+
+
+def test_no_time_still_gives_a_page_and_a_seed_gives_the_same_one(instance, tmp_path):
+    paths = [tmp_path / f"{name}.html" for name in "abc"]
+    for path, limit in zip(paths, [0, None, None], strict=True):
+        ss.report(instance, path, time_limit=limit)
+    assert "Not settled in the time allowed" in paths[0].read_text("utf-8")
+    assert paths[1].read_bytes() == paths[2].read_bytes()
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+def test_plots_are_figures_whose_labels_are_literal(instance):
+    result = ss.repair(instance, "both")
+    figures = [
+        ss.plot_market(instance, result),
+        ss.plot_ranks({NAMES[1]: result}),
+        ss.plot_frontier(ss.frontier(instance)),
+    ]
+    for figure in figures:
+        figure.savefig(io.BytesIO(), format="png")
+        assert figure._repr_png_().startswith(b"\x89PNG")
+    assert figures[1].axes[0].get_yticklabels()[0].get_text() == NAMES[1]
+    with pytest.raises(ss.InputError, match="at most 40"):
+        ss.plot_market(ss.generate(50))
