@@ -42,7 +42,11 @@ def test_a_frontier_without_time_claims_only_what_is_true(market):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_search_agrees_with_the_model_alone(seed):
     instance = ss.generate(
-        90 - 50 * (seed // 6), list_length=[3, 8][seed % 2], ties=0.25, capacity=1 + seed // 6, seed=seed
+        90 - 50 * (seed // 6),
+        list_length=[3, 8][seed % 2],
+        ties=0.25,
+        capacity=1 + seed // 6,
+        seed=seed,
     )
     price = np.random.default_rng(seed).choice(
         [1.0, 2.0, 3.5] if seed % 3 else [1.0], sum(map(len, instance.names))

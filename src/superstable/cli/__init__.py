@@ -9,6 +9,9 @@ from .app import app
 
 def main() -> None:
     Kernel.compile_from = 50_000
-    gc.freeze()  # the imports need no collecting, now or at exit
+    gc.freeze()  # the imports need no collecting
     gc.set_threshold(200_000)
-    app(prog_name="superstable")
+    try:
+        app(prog_name="superstable")
+    finally:
+        gc.freeze()  # Numba's many objects would take a quarter of a second to collect at exit

@@ -66,6 +66,9 @@ def large_table(head: str, content: Path | bytes, source: str, options: Options)
     """Read UTF-8 with Polars. None means that the slower reader must take it, or say why not."""
     import polars as pl
 
+    from .series import prepare
+
+    prepare()
     head = head[: head.rfind("\n") + 1]
     delimiter = sniff_delimiter(head)
     filled = (row for row in _records(head, delimiter, source) if trimmed("".join(row[1])))
@@ -98,7 +101,7 @@ def large_table(head: str, content: Path | bytes, source: str, options: Options)
                 schema=schema,
                 glob=False,
             )
-        except pl.exceptions.PolarsError:
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
             continue
         if at:
             options.notes.append(f"Skipped the title rows above the header of {source}.")

@@ -1,11 +1,10 @@
 """Tables with a row a pair: both sides' values in one, or a long table for each side."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..model.arrays import Array
+from ..model.arrays import Array, together
 from ..model.draft import Choices
 from ..model.errors import InputError
 from ..model.instance import Instance, named_pairs
@@ -143,11 +142,9 @@ def _read(
     table: Table, side: int, columns: tuple[int, int], valued: list[int]
 ) -> tuple[Statement, Array]:
     """The statement in the first of the `valued` columns, and the values in the last."""
-    if len(table.lines) > 100_000:
-        with ThreadPoolExecutor(2) as pool:
-            (doctors, doctor), (hospitals, hospital) = pool.map(table.names, columns)
-    else:
-        (doctors, doctor), (hospitals, hospital) = map(table.names, columns)
+    (doctors, doctor), (hospitals, hospital) = together(
+        len(table.lines), lambda: table.names(columns[0]), lambda: table.names(columns[1])
+    )
     values = table.numbers(valued)
     seats = capacity_column(table)
     capacities = (

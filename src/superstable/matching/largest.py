@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from ..check.blocking import is_stable
-from ..model.arrays import Array, Ints, inverse, sort_order
+from ..model.arranging import arrange
+from ..model.arrays import Array, Ints, inverse
 from ..model.errors import InternalError
 from ..model.instance import Instance
-from ..model.lists import DOCTORS, HOSPITALS, Market, arrange, ends, find_pairs
+from ..model.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
 from ..optimize.clock import Clock
 from ..optimize.runner import minimise
 from ..optimize.stability import StabilityModel
@@ -81,10 +82,9 @@ def _in_name_order(instance: Instance) -> tuple[Market, Ints]:
         for names in instance.names
     ]
     doctor, hospital = inverse(by_name[0])[doctors.owner()], inverse(by_name[1])[doctors.partner]
-    rows = sort_order(doctor, hospital)
     ordered = arrange(
-        (doctor[rows], hospital[rows]),
-        (doctors.rank[rows], hospitals.rank[doctors.mirror[rows]]),
+        (doctor, hospital),
+        (doctors.rank, hospitals.rank[doctors.mirror]),
         (doctors.capacity, hospitals.capacity[by_name[HOSPITALS]]),
         renumber=False,
     )

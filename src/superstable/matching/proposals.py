@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Array, Ints, Mask, indices
-from ..model.compiled import Kernel, helper
+from ..model.compiled import Kernel, helper, prefetch
 from ..model.lists import Lists, Market, pair_at
 from ..model.result import Rejections
 
@@ -14,6 +14,8 @@ from ..model.result import Rejections
 NEXT, END, HELD, WANTS = range(4)  # proposers: next position to offer, end of list, offers held
 CUT, KEPT, EVER, SEATS = range(4)  # receivers: positions from CUT on are refused
 OFFERS, REJECTIONS, DEFICIT = range(3)
+AHEAD = 4  # turns in the queue between one stage of prefetching and the next
+PREFETCH_FROM = 200_000  # pairs; fewer fit in the cache anyway
 
 
 class State(NamedTuple):
@@ -52,7 +54,32 @@ def settle(proposers: Lists, receivers: Lists, state: State, waiting: int) -> No
     proposer, receiver, offered, queue, offers, earlier_cut, rejections, totals = state
     offer_count, rejection_count, deficit = totals[OFFERS], totals[REJECTIONS], totals[DEFICIT]
     head, tail = 0, waiting
+    large = len(offered) > PREFETCH_FROM
     while head != tail:
+        if large and head + 4 * AHEAD < (tail if tail > head else len(queue)):
+            # Each step of a turn waits on memory, so start those of the coming turns now.
+            prefetch(proposer, queue[head + 4 * AHEAD])
+            at = proposer[queue[head + 3 * AHEAD], NEXT]
+            prefetch(proposers.partner, at)
+            prefetch(proposers.mirror, at)
+            prefetch(proposers.rank, at)
+            soon = queue[head + 2 * AHEAD]
+            for at in range(
+                proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])
+            ):
+                prefetch(receiver, proposers.partner[at])
+            soon = queue[head + AHEAD]
+            for at in range(
+                proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])
+            ):
+                target = proposers.partner[at]
+                cut = receiver[target, CUT]
+                if proposers.mirror[at] < cut:
+                    prefetch(offered, cut - 1)
+                    prefetch(receivers.rank, cut - 1)
+                    prefetch(receivers.partner, cut - 1)
+                    prefetch(receivers.start, target)
+                    break
         agent = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
         first, end = proposer[agent, NEXT], proposer[agent, END]

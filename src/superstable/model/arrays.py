@@ -1,6 +1,7 @@
 """Array types, and sorting by several integer keys."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,28 @@ Array = NDArray[Any]
 Ints = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
+T = TypeVar("T")
+
+BLOCK = 1 << 16  # entries that fit in the cache, so that a chain of operations stays there
+THREAD_FROM = 500_000
+
+
+def together(size: int, first: Callable[[], T], second: Callable[[], T]) -> tuple[T, T]:
+    """Run two jobs that let go of the interpreter lock, on two cores if their `size` is large."""
+    if size < THREAD_FROM:
+        return first(), second()
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        job = pool.submit(second)
+        return first(), job.result()
+
+
+def _blockwise(size: int, work: Callable[[slice], object]) -> None:
+    """Call `work` on each block of `size` entries."""
+    blocks = [slice(first, min(size, first + BLOCK)) for first in range(0, size, BLOCK)]
+    half = len(blocks) // 2
+    together(size, lambda: list(map(work, blocks[:half])), lambda: list(map(work, blocks[half:])))
 
 
 def frozen(values: Array) -> Ints:
@@ -39,35 +62,67 @@ def run_starts(*keys: Array) -> Mask:
     return first
 
 
-def sort_order(*keys: Array) -> Ints:
-    """The stable order by non-negative integer keys, the first being the most significant.
+def _block(key: Array | range, at: slice) -> Array:
+    return np.arange(at.start, at.stop, dtype=np.int32) if isinstance(key, range) else key[at]
 
-    Keys and row number are packed into one word where they fit, because NumPy sorts plain
-    words with vector instructions, several times faster than any indirect sort.
+
+def _bits(key: Array | range) -> int:
+    return int(len(key) if isinstance(key, range) else key.max(initial=0)).bit_length()
+
+
+def _sort_packed(keys: Sequence[Array | range], bits: list[int], wanted: int) -> list[Ints]:
+    """Sort keys that fit in one word together, and give the last `wanted` of them.
+
+    NumPy sorts plain words with vector instructions, ten times faster than any indirect sort.
     """
     size = len(keys[0])
-    if size == 0:
-        return np.empty(0, np.int32)
-    row_bits = (size - 1).bit_length()
-    pending = [(key, int(key.max()).bit_length()) for key in keys]
-    order: Ints | None = None
-    while pending:
-        batch = [pending.pop()]
-        while pending and row_bits + pending[-1][1] + sum(bits for _, bits in batch) <= 64:
-            batch.insert(0, pending.pop())
-        packed = np.zeros(size, np.uint64)
-        for key, bits in batch:
-            packed <<= np.uint64(bits)
-            column = key if order is None else key[order]
-            np.bitwise_or(packed, column, out=packed, dtype=np.uint64, casting="unsafe")
-        packed <<= np.uint64(row_bits)
-        packed |= np.arange(size, dtype=np.uint32)
-        packed.sort()
-        step = packed.astype(np.int32)
-        step &= (1 << row_bits) - 1
-        order = step if order is None else order[step]
-    assert order is not None
+    words = np.zeros(size, np.uint64)
+    columns = [np.empty(size, np.int32) for _ in range(wanted)]
+
+    def pack(at: slice) -> None:
+        block = words[at]
+        for key, width in zip(keys, bits, strict=True):
+            block <<= np.uint64(width)
+            np.bitwise_or(block, _block(key, at), out=block, dtype=np.uint64, casting="unsafe")
+
+    def unpack(at: slice) -> None:
+        block = words[at]
+        for column, width in zip(reversed(columns), reversed(bits), strict=False):
+            np.bitwise_and(block, np.uint64(2**width - 1), out=column[at], casting="unsafe")
+            block >>= np.uint64(width)
+
+    _blockwise(size, pack)
+    if size >= THREAD_FROM:
+        words.partition(size // 2)
+        together(size, words[: size // 2].sort, words[size // 2 :].sort)
+    else:
+        words.sort()
+    _blockwise(size, unpack)
+    return columns
+
+
+def sort_order(*keys: Array) -> Ints:
+    """The stable order by non-negative integer keys, the first being the most significant."""
+    rows, bits = range(len(keys[0])), list(map(_bits, keys))
+    order, end = None, len(keys)
+    while order is None or end:
+        first = end - 1
+        while first and sum(bits[first - 1 : end]) + _bits(rows) <= 64:
+            first -= 1
+        batch = [key if order is None else key[order] for key in keys[first:end]]
+        (step,) = _sort_packed([*batch, rows], [*bits[first:end], _bits(rows)], 1)
+        order, end = step if order is None else order[step], first
     return order
+
+
+def sorted_columns(*keys: Array | range) -> list[Ints]:
+    """The columns of non-negative integers, with their rows sorted."""
+    bits = list(map(_bits, keys))
+    if sum(bits) <= 64:
+        return _sort_packed(keys, bits, len(keys))
+    columns = [_block(key, slice(0, len(key))) for key in keys]
+    order = sort_order(*columns)
+    return [column[order].astype(np.int32, copy=False) for column in columns]
 
 
 def levels(values: Array) -> Array:
@@ -75,11 +130,13 @@ def levels(values: Array) -> Array:
     if len(values) == 0:
         return np.empty(0, np.int32)
     low, high = values.min().item(), values.max().item()
+    if values.dtype.kind in "iu" and low >= 0 and high < 2**8:
+        return values
     if low > -(2**30) and high < 2**30 and high - low < 2**16:
         whole = values.astype(np.int32)
         if values.dtype.kind in "iub" or np.array_equal(whole, values):
             whole -= int(low)
-            return whole.astype(np.uint8 if high - low < 2**8 else np.uint16)
+            return whole
     order = np.argsort(values)
     level = np.empty(len(values), np.int32)
     level[order] = np.cumsum(run_starts(values[order]), dtype=np.int32) - 1

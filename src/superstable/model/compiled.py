@@ -1,6 +1,8 @@
 """Run a loop as plain Python on small inputs, and compiled by Numba on large ones."""
 
+import threading
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -8,12 +10,43 @@ R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
 _unregistered_helpers: list[Callable[..., Any]] = []
+_loading = threading.Lock()
 
 
 def helper(function: F) -> F:
     """Let kernels call `function`, without importing Numba until one is compiled."""
     _unregistered_helpers.append(function)
     return function
+
+
+def prefetch(array: Any, index: int) -> None:
+    """In compiled code, ask the processor for `array[index]` early. Any index is safe."""
+
+
+@cache
+def _load_numba() -> Any:
+    import numba
+    from llvmlite import ir
+    from numba.extending import intrinsic, overload
+
+    def instruction(_: Any, array: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+            view = context.make_array(array)(context, builder, arguments[0])
+            row = context.cast(builder, arguments[1], index, numba.intp)
+            offset = builder.mul(row, builder.extract_value(view.strides, 0))
+            pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+            address = builder.gep(builder.bitcast(view.data, pointer), [offset])
+            kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+            fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+            builder.call(fetch, [address, word(0), word(3), word(1)])  # read, keep close, data
+
+        return numba.void(array, index), generate
+
+    emit = intrinsic(instruction)
+    overload(prefetch, strict=False, inline="always")(
+        lambda array, index: lambda array, index: emit(array, index)
+    )
+    return numba
 
 
 class Kernel(Generic[P, R]):
@@ -35,14 +68,13 @@ class Kernel(Generic[P, R]):
         return self.plain if small and self._compiled is None else self.compiled()
 
     def compiled(self) -> Callable[P, R]:
-        if self._compiled is None:
-            import numba
-            from numba.extending import register_jitable
-
-            while _unregistered_helpers:
-                register_jitable(_unregistered_helpers.pop())
-            try:
-                self._compiled = numba.njit(cache=True, nogil=True)(self.plain)
-            except RuntimeError:  # no folder that Numba may cache in
-                self._compiled = numba.njit(nogil=True)(self.plain)
-        return self._compiled
+        with _loading:
+            if self._compiled is None:
+                numba = _load_numba()
+                while _unregistered_helpers:
+                    numba.extending.register_jitable(_unregistered_helpers.pop())
+                try:
+                    self._compiled = numba.njit(cache=True, nogil=True)(self.plain)
+                except RuntimeError:  # no folder that Numba may cache in
+                    self._compiled = numba.njit(nogil=True)(self.plain)
+            return self._compiled

@@ -8,9 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from . import limits
-from .arrays import NOTHING, Array, Ints, Mask, levels, run_starts, sort_order
+from .arranging import arrange, list_starts, repeats_a_pair
+from .arrays import (
+    NOTHING,
+    Array,
+    Ints,
+    Mask,
+    levels,
+    run_starts,
+    sort_order,
+    sorted_columns,
+    together,
+)
 from .errors import InputError
-from .lists import DOCTORS, HOSPITALS, Market, arrange, dense_ranks, starts_of
+from .lists import DOCTORS, HOSPITALS, Market
 from .names import Names
 from .text import Words, counted, listing
 
@@ -74,10 +85,12 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     ours, theirs = draft.choices
     barred = any(c.value.dtype.kind == "f" and np.isinf(c.value).any() for c in draft.choices)
     if ours.owner is theirs.partner and ours.partner is theirs.owner and not barred:
-        rows, doctor, hospital = _distinct_rows(draft, (DOCTORS, HOSPITALS))
-        level = levels(ours.value)[rows], levels(theirs.value)[rows]
-        del rows
-        market = arrange((doctor, hospital), level, capacity, renumber=True)
+        level = together(len(ours.value), lambda: levels(ours.value), lambda: levels(theirs.value))
+        market = arrange((ours.owner, ours.partner), level, capacity, renumber=True)
+        if repeats_a_pair(market[DOCTORS]):
+            rows, doctor, hospital = _distinct_rows(draft, (DOCTORS, HOSPITALS))
+            level = level[DOCTORS][rows], level[HOSPITALS][rows]
+            market = arrange((doctor, hospital), level, capacity, renumber=True)
         return market, (Unreturned(), Unreturned())
 
     stated = []
@@ -134,10 +147,10 @@ def _distinct_rows(draft: Draft, sides: tuple[int, ...]) -> tuple[Ints, Array, A
 
 
 def _stated_ranks(sorted_owner: Array, value: Array, agents: int) -> Ints:
-    level = levels(value)
-    order = sort_order(sorted_owner, level) if len(level) else NOTHING
+    owner, level, order = sorted_columns(sorted_owner, levels(value), range(len(value)))
+    list_starts(owner, level, agents, renumber=True)
     rank = np.empty(len(order), np.int32)
-    rank[order] = dense_ranks(starts_of(sorted_owner[order], agents), level[order])
+    rank[order] = level
     return rank
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array
+from .arrays import Array, together
 from .draft import Choices, Draft, as_capacity
 from .errors import InputError
 from .limits import MAX_CAPACITY
@@ -136,8 +136,11 @@ def draft_from_arrays(
         seats = _capacity_array(np.asarray(capacities))
         if declared[HOSPITALS] is None:
             declared[HOSPITALS] = Names.numbered(np.arange(len(seats)))
-    doctor, doctor_names = _agents(arrays["doctor"], "doctor", declared[DOCTORS])
-    hospital, hospital_names = _agents(arrays["hospital"], "hospital", declared[HOSPITALS])
+    (doctor, doctor_names), (hospital, hospital_names) = together(
+        len(arrays["doctor"]),
+        lambda: _agents(arrays["doctor"], "doctor", declared[DOCTORS]),
+        lambda: _agents(arrays["hospital"], "hospital", declared[HOSPITALS]),
+    )
     if seats is not None and len(seats) != len(hospital_names):
         raise InputError(f"capacities: {len(seats)} values for {len(hospital_names)} hospitals")
     choices = [
@@ -188,11 +191,11 @@ def _agents(ids: Array, label: str, declared: Names | None) -> tuple[Array, Name
         if low < 0 or high >= len(declared):
             row = ids.argmin() if low < 0 else ids.argmax()
             raise InputError(f"{label}[{row}]: {ids[row]} is not one of {len(declared)} {label}s")
-        return ids.astype(np.int32), declared
+        return ids, declared
     if low < 0 or high > min(4 * len(ids), 2**31 - 1):
         numbers, inverse = np.unique(ids, return_inverse=True)
         return inverse.astype(np.int32), Names.numbered(numbers)
     used = np.zeros(high + 1, np.bool_)
     used[ids] = True
-    agent = ids.astype(np.int32) if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[ids]
+    agent = ids if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[ids]
     return agent, Names.numbered(np.flatnonzero(used))

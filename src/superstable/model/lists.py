@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Ints, Mask, frozen, indices, inverse, run_starts, sort_order
+from .arrays import Array, Ints, Mask, frozen, run_starts, sort_order
 
 DOCTORS, HOSPITALS = 0, 1
 SIDES = ("doctors", "hospitals")
@@ -75,69 +75,12 @@ def ends(market: Market, pairs: Array) -> tuple[Ints, Ints]:
     return market[HOSPITALS].partner[market[DOCTORS].mirror[pairs]], market[DOCTORS].partner[pairs]
 
 
-def starts_of(sorted_owner: Array, agents: int) -> Ints:
-    first = indices(run_starts(sorted_owner))
-    start = np.zeros(agents + 1, np.int32)
-    start[1:][sorted_owner[first]] = np.diff(first, append=len(sorted_owner))
-    return np.cumsum(start, dtype=np.int32)
-
-
-def dense_ranks(start: Ints, sorted_level: Array) -> Ints:
-    """Number the ties of each list from 0."""
-    lengths = np.diff(start)
-    heads = start[:-1][lengths > 0]
-    rank = np.cumsum(run_starts(sorted_level), dtype=np.int32)
-    rank -= np.repeat(rank[heads], lengths[lengths > 0])
-    return rank
-
-
-def arrange(
-    agent: tuple[Array, Array],
-    level: tuple[Array, Array],
-    capacity: tuple[Array, Array],
-    *,
-    renumber: bool,
-) -> Market:
-    """Both sides' lists from a row a pair. A lower level is better; ties keep the rows' order.
-
-    Without `renumber` the levels are kept as the ranks.
-    """
-    order = sort_order(agent[DOCTORS], level[DOCTORS])
-    doctor, hospital = agent[DOCTORS][order], agent[HOSPITALS][order]
-    hospital_level = level[HOSPITALS][order]
-    mirror = sort_order(hospital, hospital_level)
-
-    def side(owner: Array, partner: Array, ranked: Array, twin: Array, seats: Array) -> Lists:
-        start = starts_of(owner, len(seats))
-        rank = dense_ranks(start, ranked) if renumber else ranked
-        return Lists(*map(frozen, (start, partner, rank, twin, seats)))
-
-    return (
-        side(doctor, hospital, level[DOCTORS][order], inverse(mirror), capacity[DOCTORS]),
-        side(hospital[mirror], doctor[mirror], hospital_level[mirror], mirror, capacity[HOSPITALS]),
-    )
-
-
 def positions_of_agents(lists: Lists, agents: Array) -> Ints:
     """Every position that the agents own, in their order."""
     lengths = lists.start[agents + 1] - lists.start[agents]
     shift = lists.start[agents] - (np.cumsum(lengths) - lengths)
     positions: Array = np.repeat(shift, lengths) + np.arange(lengths.sum())
     return positions.astype(np.int32)
-
-
-def submarket(market: Market, agents: tuple[Array, Array]) -> Market:
-    """The market among the given agents (ascending), in time that depends on them alone."""
-    pairs = positions_of_agents(market[DOCTORS], agents[DOCTORS])
-    pairs = pairs[np.isin(market[DOCTORS].partner[pairs], agents[HOSPITALS])]
-    doctor, hospital = ends(market, pairs)
-    doctors, hospitals = market
-    return arrange(
-        (np.searchsorted(agents[DOCTORS], doctor), np.searchsorted(agents[HOSPITALS], hospital)),
-        (doctors.rank[pairs], hospitals.rank[doctors.mirror[pairs]]),
-        (doctors.capacity[agents[DOCTORS]], hospitals.capacity[agents[HOSPITALS]]),
-        renumber=False,
-    )
 
 
 def find_pairs(market: Market, doctor: Array, hospital: Array) -> Ints:

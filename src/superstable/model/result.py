@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .arranging import submarket
 from .arrays import NOTHING, Ints, indices
 from .instance import Instance, named_pairs
-from .lists import DOCTORS, HOSPITALS, SIDES, Market, ends, submarket
+from .lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from .names import Names
 from .question import Question
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..matching.proposals import Outcome
+from ..model.arranging import submarket
 from ..model.arrays import Array, Ints, indices, run_starts, sort_order
 from ..model.compiled import Kernel
-from ..model.lists import DOCTORS, Market, submarket
+from ..model.lists import DOCTORS, Market
 from ..optimize.clock import Clock
 
 

@@ -6,10 +6,10 @@ from numbers import Real
 import numpy as np
 
 from ..model import limits
+from ..model.arranging import arrange
 from ..model.arrays import Array, inverse, sort_order
 from ..model.errors import InputError, require_count, require_one_of
 from ..model.instance import Instance
-from ..model.lists import arrange
 from ..model.names import Names
 
 MODELS = ("uniform", "popularity", "master", "graded")
