@@ -41,7 +41,7 @@ def test_the_page_in_a_browser(instance, tmp_path):
         page.on("dialog", complaints.append)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        assert page.inner_text("body").startswith("No allocation is stable")
+        assert page.inner_text("body").startswith("No allocation stays stable")
         assert page.locator("#rows td:first-child").all_inner_texts() == NAMES
         assert page.locator("img").count() == 0
         assert {"李小龍", NAMES[1]} <= {

@@ -93,23 +93,35 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
             market = arrange((doctor, hospital), level, capacity, renumber=True)
         return market, (Unreturned(), Unreturned())
 
-    stated = []
+    def key_of(doctor: Array, hospital: Array) -> Array:
+        key: Array = doctor.astype(np.int64) * len(draft.names[HOSPITALS]) + hospital
+        return key
+
+    stated, refused = [], []
     for side, choices in enumerate(draft.choices):
         rows, doctor, hospital = _distinct_rows(draft, (side,))
         acceptable = np.isfinite(choices.value[rows])
         stated.append((rows[acceptable], doctor[acceptable], hospital[acceptable]))
-    keys = [d.astype(np.int64) * len(draft.names[HOSPITALS]) + h for _, d, h in stated]
-    ranks, unreturned, mutual = [], [], []
+        refused.append(key_of(doctor[~acceptable], hospital[~acceptable]))
+    keys = [key_of(doctor, hospital) for _, doctor, hospital in stated]
+    ranks, unreturned, unexplained, mutual = [], [], [], []
     for side, (rows, *agent) in enumerate(stated):
         rank = _stated_ranks(agent[side], draft.choices[side].value[rows], len(draft.names[side]))
-        other = np.append(keys[1 - side], -1)
-        both = other[np.searchsorted(keys[1 - side], keys[side])] == keys[side]
+        both = _among(keys[side], keys[1 - side])
         ranks.append(rank[both])
         mutual.append(agent[side][both])
         unreturned.append(Unreturned(agent[side][~both], agent[1 - side][~both], rank[~both]))
-    _note_unreturned(draft, unreturned)
+        # The reader has already reported the pairs that a value made unacceptable.
+        silent = ~_among(keys[side][~both], refused[1 - side])
+        unexplained.append(Unreturned(*(column[silent] for column in unreturned[side])))
+    _note_unreturned(draft, unexplained)
     market = arrange((mutual[0], mutual[1]), (ranks[0], ranks[1]), capacity, renumber=False)
     return market, (unreturned[0], unreturned[1])
+
+
+def _among(keys: Array, ascending: Array) -> Mask:
+    found: Mask = np.append(ascending, -1)[np.searchsorted(ascending, keys)] == keys
+    return found
 
 
 def _capacities(draft: Draft) -> Array:

@@ -1,12 +1,13 @@
 """Drafts from Python's own containers: dicts of lists, and columns of NumPy arrays."""
 
 from collections.abc import Iterable, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, together
+from .arrays import Array, run_starts, sorted_columns, together
 from .draft import Choices, Draft, as_capacity
 from .errors import InputError
 from .limits import MAX_CAPACITY
@@ -15,7 +16,9 @@ from .names import Names, as_name
 from .text import suggestion
 
 Preferences = Mapping[Any, Iterable[Any]]
-_TIES = (list, tuple, set, frozenset, np.ndarray)
+_LISTS = (list, tuple, range, np.ndarray)
+_TIES = (*_LISTS, set, frozenset)
+_PLAIN = frozenset({str, int})
 
 
 def draft_from_dicts(
@@ -29,7 +32,9 @@ def draft_from_dicts(
         hospitals, capacities = _unpacked(hospitals, capacities)
         stated = (doctors, hospitals)
     names = (_declared(doctors, "doctors"), _declared(hospitals, "hospitals"))
-    choices = [_choices(stated[side], side, names) for side in (DOCTORS, HOSPITALS)]
+    choices = [
+        _choices(stated[side], side, names, stated[1 - side]) for side in (DOCTORS, HOSPITALS)
+    ]
     return Draft(names, choices, _capacities_by_name(capacities, names[HOSPITALS]))
 
 
@@ -55,50 +60,52 @@ def _declared(keys: Iterable[object], place: str) -> Names:
     return names
 
 
-def _choices(stated: Preferences, side: int, names: tuple[Names, Names]) -> Choices:
-    index = names[1 - side].index
-    partners: list[int] = []
-    ranks: list[int] = []
-    lengths = []
+def _choices(
+    stated: Preferences, side: int, names: tuple[Names, Names], keys: Iterable[object]
+) -> Choices:
+    """`keys` are the other side's names as the user wrote them."""
 
     def place(agent: int) -> str:
         return f"{SIDES[side]}[{names[side][agent]!r}]"
 
-    def look_up(entry: object, agent: int) -> int:
-        if type(entry) is int and str(entry) in index:
-            return index[str(entry)]
-        if isinstance(entry, _TIES):
-            raise InputError(f"{place(agent)}: a tie cannot hold another tie")
-        name = as_name(entry, place(agent))
+    members: list[Any] = []
+    ranks: list[int] = []
+    ends = []
+    for agent, entries in enumerate(stated.values()):
+        if not isinstance(entries, _LISTS):
+            raise InputError(f"{place(agent)}: expected a list, best first, not {entries!r:.60}")
+        for rank, entry in enumerate(entries):
+            if type(entry) in _PLAIN or not isinstance(entry, _TIES):
+                members.append(entry)
+                ranks.append(rank)
+            else:
+                members.extend(entry)
+                ranks += [rank] * len(entry)
+        ends.append(len(members))
+    owner = np.repeat(np.arange(len(ends), dtype=np.int32), np.diff([0, *ends]))
+
+    index = names[1 - side].index
+    as_written = {key: at for at, key in enumerate(keys)}
+    plain = _PLAIN.issuperset(map(type, members))  # True would pass for 1, and a list has no hash
+    found = map(as_written.get, members, repeat(-1)) if plain else repeat(-1)
+    partner = np.fromiter(found, np.int32, len(members))
+    for at in np.flatnonzero(partner < 0).tolist():
+        member = members[at]
+        if isinstance(member, _TIES):
+            raise InputError(f"{place(owner[at])}: a tie cannot hold another tie")
+        name = str(member) if type(member) is int else member
+        if not isinstance(name, str) or name not in index:
+            name = as_name(member, place(owner[at]))
         if name not in index:
             raise InputError(
-                f"{place(agent)}: {name!r} is not declared among the {SIDES[1 - side]}"
+                f"{place(owner[at])}: {name!r} is not declared among the {SIDES[1 - side]}"
                 + suggestion(name, index)
             )
-        return index[name]
-
-    for agent, entries in enumerate(stated.values()):
-        if not isinstance(entries, list | tuple | range | np.ndarray):
-            raise InputError(f"{place(agent)}: expected a list, best first, not {entries!r:.60}")
-        listed = []
-        for rank, entry in enumerate(entries):
-            if type(entry) is str and entry in index:
-                listed.append(index[entry])
-                ranks.append(rank)
-                continue
-            for member in entry if isinstance(entry, _TIES) else (entry,):
-                known = type(member) is str and member in index
-                listed.append(index[member] if known else look_up(member, agent))
-                ranks.append(rank)
-        if len(set(listed)) < len(listed):
-            twice = np.bincount(listed).argmax()
-            raise InputError(f"{place(agent)}: {names[1 - side][twice]!r} is listed twice")
-        partners += listed
-        lengths.append(len(listed))
-    owner = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
-    return Choices(
-        owner, np.array(partners, np.int32), np.array(ranks, np.int32), lambda i: place(owner[i])
-    )
+        partner[at] = index[name]
+    agents, listed = sorted_columns(owner, partner)
+    for at in np.flatnonzero(~run_starts(agents, listed))[:1]:
+        raise InputError(f"{place(agents[at])}: {names[1 - side][listed[at]]!r} is listed twice")
+    return Choices(owner, partner, np.array(ranks, np.int32), lambda at: place(owner[at]))
 
 
 def _capacities_by_name(capacities: Mapping[Any, int] | None, hospitals: Names) -> dict[int, int]:

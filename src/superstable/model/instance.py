@@ -152,6 +152,19 @@ def require_instance(value: object) -> None:
         )
 
 
+def spoken_names(instance: Instance) -> tuple[Names, Names]:
+    """Names for use in a sentence, where a bare number needs its side: "Student 12"."""
+
+    def spoken(side: int) -> Names:
+        names, word = instance.names[side], instance.words.one(side).capitalize()
+        return Names(
+            len(names),
+            lambda at: [n if any(map(str.isalpha, n)) else f"{word} {n}" for n in names.take(at)],
+        )
+
+    return spoken(DOCTORS), spoken(HOSPITALS)
+
+
 def named_pairs(instance: Instance, pairs: Array) -> list[tuple[str, str]]:
     doctor, hospital = ends(instance.market, pairs)
     doctors, hospitals = instance.names

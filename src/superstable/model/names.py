@@ -58,6 +58,8 @@ class Names:
 
 def as_name(value: object, place: str) -> str:
     """A name from a string or a whole number."""
+    if type(value) is int:
+        return str(value)
     if isinstance(value, str):
         if not value.strip():
             raise InputError(f"{place}: a name is empty")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from unicodedata import combining, east_asian_width
 
-from .instance import named_pairs
+from .instance import named_pairs, spoken_names
 from .lists import DOCTORS, HOSPITALS, SIDES
 from .question import DeleteQuestion, SeatQuestion, SolveQuestion
 from .result import Frontier, Result, unmatched_doctors
@@ -15,8 +15,8 @@ LARGE_SHARE = 0.25
 ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
 GUARANTEE = {
     "super": "It stays stable however the ties are broken.",
-    "strong": "No pair outside it has one who would gain and one who would not mind.",
-    "weak": "No pair outside it would both gain.",
+    "strong": "No two would pair up instead, even if one of them only needs not to mind.",
+    "weak": "No two would both gain by pairing up instead.",
 }
 Rows = Sequence[Sequence[str]]
 
@@ -129,6 +129,12 @@ def choices_phrase(result: Result, most: int = 5) -> str:
     return listing(parts, len(parts))
 
 
+def seats_phrase(result: Result, most: int = 8) -> str:
+    names = spoken_names(result.instance)[HOSPITALS]
+    changes = (f"{names[hospital]} ({by:+})" for hospital, by in result.seat_changes.items())
+    return listing(changes, len(result.seat_changes), most)
+
+
 def facts(result: Result) -> list[tuple[str, str]]:
     """Labelled lines about a result that holds a matching."""
     names, words = result.instance.names, result.instance.words
@@ -138,8 +144,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         if len(gone)
     ]
     if result.seat_changes:
-        changes = (f"{names[HOSPITALS][h]} {change:+}" for h, change in result.seat_changes.items())
-        lines.append(("Seats", listing(changes, len(result.seat_changes))))
+        lines.append(("Seats", seats_phrase(result)))
     placed = f"{len(result.chosen):,} of {words.count(DOCTORS, len(names[DOCTORS]))}"
     lines.append(("Placed", "; ".join(filter(None, [placed, choices_phrase(result)]))))
     if len(free := unmatched_doctors(result)):

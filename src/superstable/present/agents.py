@@ -1,9 +1,11 @@
 """One agent's view of a result: what it got, and why not something better."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..check.blocking import gains, rank_to_beat
 from ..model.arrays import Array
+from ..model.instance import spoken_names
 from ..model.lists import DOCTORS, SIDES, ends, pair_at
 from ..model.question import DeleteQuestion
 from ..model.result import Result, changed_market
@@ -13,9 +15,26 @@ from .facts import Fact, Section
 
 class Outlook:
     def __init__(self, result: Result) -> None:
-        self.result, self.names, self.words = result, result.instance.names, result.instance.words
+        self.result, self.names, self.words = (
+            result,
+            spoken_names(result.instance),
+            result.instance.words,
+        )
         self.market = changed_market(result)
         self.matched = ends(self.market, result.chosen)
+
+    def fact(
+        self, kind: str, text: str, side: int, agents: ArrayLike, others: ArrayLike = ()
+    ) -> Fact:
+        names = self.result.instance.names
+        own, theirs = (np.array(group, int, ndmin=1) for group in (agents, others))
+        return Fact(
+            kind,
+            text,
+            SIDES[side],
+            tuple(names[side].take(own)),
+            tuple(names[1 - side].take(theirs)),
+        )
 
     def partners(self, side: int, agent: int) -> Array:
         partners: Array = self.matched[1 - side][self.matched[side] == agent]
@@ -36,9 +55,7 @@ class Outlook:
             text = f"{name} is placed at {got}, {ordinal(bar + 1)} choice."
         else:
             text = f"{name} is unmatched."
-        placed = Fact(
-            "placed", text, SIDES[side], (name,), tuple(self.names[1 - side].take(partners))
-        )
+        placed = self.fact("placed", text, side, agent, partners)
         reasons = [
             (lists.rank[at], self._why_not(side, agent, at))
             for at in lists.of(agent)
@@ -46,11 +63,9 @@ class Outlook:
         ]
         unreturned = self.result.instance.unreturned[side]
         for at in np.flatnonzero((unreturned.owner == agent) & (unreturned.rank <= bar)):
-            other = self.names[1 - side][unreturned.partner[at]]
-            text = f"{other} does not list {name}."
-            reasons.append(
-                (unreturned.rank[at], Fact("not listed", text, SIDES[side], (name,), (other,)))
-            )
+            other = unreturned.partner[at]
+            text = f"{self.names[1 - side][other]} does not list {name} as acceptable."
+            reasons.append((unreturned.rank[at], self.fact("not listed", text, side, agent, other)))
         facts = tuple(
             fact._replace(text=f"{ordinal(rank + 1)} choice: {fact.text}")
             for rank, fact in sorted(reasons, key=lambda reason: reason[0])
@@ -86,7 +101,7 @@ class Outlook:
             text = (
                 f"{has}, and ranks {'that' if len(rivals) == 1 else 'each of them'} above {name}."
             )
-        return Fact(kind, text, SIDES[side], (name,), (other_name,))
+        return self.fact(kind, text, side, agent, other)
 
     def free_choices(self, side: int, agents: Array, most: int) -> list[Fact]:
         """Deleted agents who could stay if one of equal price went in their place."""
@@ -118,7 +133,7 @@ class Outlook:
             swaps = theirs.partner[its[is_matched[pair_at(self.market, 1 - side, its)]]]
             swaps = swaps[(price[swaps] == price[agent]) & (lists.capacity[swaps] == 1)]
             if len(swaps) and gain[pair_at(self.market, side, keen[:1])][0] == 0:
-                name, others = self.names[side][agent], self.names[side].take(swaps)
+                name = self.names[side][agent]
                 instead = ("any one of " if len(swaps) > 1 else "") + self.names[side].phrase(
                     swaps, 4
                 )
@@ -126,7 +141,7 @@ class Outlook:
                     f"Deleting {instead} instead of {name} works just as well: "
                     f"{self.names[1 - side][partner]} ranks them equally."
                 )
-                facts.append(Fact("free choice", text, SIDES[side], (name, *others)))
+                facts.append(self.fact("free choice", text, side, [agent, *swaps]))
             if len(facts) == most:
                 break
         return facts

@@ -174,8 +174,8 @@ class _Proof:
             who = "them" if len(tied) == len(witnesses) else history.phrase(tied)
             kind = "tie"
             text = (
-                f"{start}, and {name} cannot choose between {who}: one that is left out would "
-                f"block. That rules out {'both' if len(tied) == 2 else 'all of those'} for {name}"
+                f"{start}, and {name} cannot choose between {who}: one that is passed over could "
+                f"object. That rules out {'both' if len(tied) == 2 else 'all of those'} for {name}"
             )
             last = tied[-1] + 1 == history.receivers.start[agent + 1]
             text += "." if last else ", and any ranked lower."
@@ -188,18 +188,18 @@ class _Proof:
 
     def _conclusion(self) -> Fact:
         history = self.history
-        names = history.instance.names
+        names, spoken = history.instance.names, history.spoken
         needy, partners = np.array(list(self.due)), np.array(list(self.left), int)
         need = sum(map(len, self.due.values()))
         supply = sum(min(n, int(history.proposers.capacity[p])) for p, n in self.left.items())
-        who, left = names[1 - history.side].phrase(needy), names[history.side].phrase(partners)
+        who, left = spoken[1 - history.side].phrase(needy), spoken[history.side].phrase(partners)
         if history.side == DOCTORS:
-            start = f"{who} must fill {counted(need, 'seat')}, as an empty one would block"
+            start = f"{who} must fill {counted(need, 'seat')}, or someone could claim the empty one"
             end = (
                 f"only {left} {'is' if supply == 1 else 'are'} left" if supply else "nobody is left"
             )
         else:
-            start = f"{who} must {'each ' * (need > 1)}be placed, or would block"
+            start = f"{who} must {'each ' * (need > 1)}be placed, or could claim such a seat"
             end = (
                 f"only {counted(supply, 'seat')} at {left} can be had"
                 if supply

@@ -92,9 +92,9 @@ def _why_deleted(outlook: Outlook, side: int, agent: int) -> list[Section]:
     histories = _histories(instance, (lists[0], lists[1]))
     if histories[0].outcome.deficit == 0:
         text = f"With the other deletions made, {name} could have stayed."
-        return [Section(f"{name} was deleted", (Fact("needless", text, SIDES[side], (name,)),))]
+        return [Section(f"{name} was deleted", (outlook.fact("needless", text, side, agent),))]
     text = f"With the other deletions made and {name} kept, no super-stable matching exists."
-    facts = [Fact("needed", text, SIDES[side], (name,))]
+    facts = [outlook.fact("needed", text, side, agent)]
     facts += outlook.free_choices(side, np.array([agent]), 1)
     chain = Section(f"What goes wrong if {name} stays", tuple(shortest_chain(histories)), True)
     return [Section(f"{name} was deleted", tuple(facts)), chain]

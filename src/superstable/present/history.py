@@ -7,7 +7,7 @@ import numpy as np
 from ..check.replay import NEVER, latest_above
 from ..matching.proposals import propose
 from ..model.arrays import Array, Ints, indices
-from ..model.instance import Instance
+from ..model.instance import Instance, spoken_names
 from ..model.lists import DOCTORS, HOSPITALS, SIDES, Market, position_of
 from ..model.text import counted
 from .facts import Fact
@@ -18,6 +18,7 @@ class History:
 
     def __init__(self, instance: Instance, market: Market, side: int) -> None:
         self.instance, self.side = instance, side
+        self.spoken = spoken_names(instance)
         self.outcome = propose(market, side)
         self.proposers, self.receivers = market[side], market[1 - side]
         offers = position_of(market, 1 - side, self.outcome.offers())
@@ -36,16 +37,16 @@ class History:
         return tuple(self.instance.names[self.side].take(self.receivers.partner[positions]))
 
     def receiver(self, agent: int) -> str:
-        return self.instance.names[1 - self.side][agent]
+        return self.spoken[1 - self.side][agent]
 
     def fact(
         self, kind: str, text: str, agent: int, others: Array, ruled_out: tuple[str, ...] = ()
     ) -> Fact:
-        named = (self.receiver(agent),)
+        named = (self.instance.names[1 - self.side][agent],)
         return Fact(kind, text, SIDES[1 - self.side], named, self.suitors(others), ruled_out)
 
     def phrase(self, positions: Array) -> str:
-        return self.instance.names[self.side].phrase(self.receivers.partner[positions], 6)
+        return self.spoken[self.side].phrase(self.receivers.partner[positions], 6)
 
 
 def telling_ties(histories: list[History], most: int) -> tuple[list[Fact], int]:
@@ -54,15 +55,14 @@ def telling_ties(histories: list[History], most: int) -> tuple[list[Fact], int]:
     for history in histories:
         receivers, offered_at = history.receivers, history.offered_at
         caused = indices(
-            (offered_at <= history.crowded_at) & (history.crowded_at < history.outranked_at)
+            (offered_at < history.outranked_at) & (history.crowded_at < history.outranked_at)
         )
         tie = np.cumsum(receivers.tie_starts())[caused]
         _, first, rejections = np.unique(tie, return_index=True, return_counts=True)
         head = caused[first]
         agent = history.owner[head]
         offers = np.append(0, np.cumsum(offered_at < NEVER))
-        in_tie_above = offers[head] - offers[indices(receivers.tie_starts())[tie[first] - 1]]
-        better = offers[head] - in_tie_above - offers[receivers.start[agent]]
+        better = offers[head] - offers[receivers.start[agent]]
         empty = (receivers.capacity[agent] - better).clip(min=0)
         total += len(head)
         for at in np.lexsort((-rejections, -empty))[:most]:
@@ -75,7 +75,7 @@ def telling_ties(histories: list[History], most: int) -> tuple[list[Fact], int]:
 def _tie_fact(history: History, agent: int, tied: Array, empty: int) -> Fact:
     outcome = {
         DOCTORS: f" and leaves {counted(empty, 'seat')} that it cannot fill",
-        HOSPITALS: " and leaves no place to go",
+        HOSPITALS: f" and leaves {history.receiver(agent)} without a place",
     }[history.side]
     text = (
         f"{history.receiver(agent)} ranks {history.phrase(tied)} equally. That causes "

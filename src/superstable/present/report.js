@@ -6,6 +6,7 @@ const [picker, search, count, body, more] = ["option", "search", "count", "rows"
   (id) => document.getElementById(id),
 );
 const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const ordinal = (n) => n + ((n % 100) - (n % 10) === 10 ? "th" : (["th", "st", "nd", "rd"][n % 10] ?? "th"));
 let rows = [];
 let keys = null;
 let shown = PAGE;
@@ -16,7 +17,7 @@ function choose() {
   rows = data.doctors
     .map((name, at) =>
       place[at] >= 0
-        ? [name, data.hospitals[place[at]], `choice ${choice[at]}`]
+        ? [name, data.hospitals[place[at]], `${ordinal(choice[at])} choice`]
         : [name, "", place[at] === -1 ? "unmatched" : "deleted"],
     )
     .concat(rows);

@@ -8,12 +8,19 @@ import numpy as np
 
 from ..formats.files import FilePath, write_text
 from ..model.errors import require_count
-from ..model.instance import Instance, require_instance
+from ..model.instance import Instance, require_instance, spoken_names
 from ..model.lists import DOCTORS, HOSPITALS, ends
-from ..model.question import SeatQuestion, SolveQuestion
+from ..model.question import SolveQuestion
 from ..model.result import Result
-from ..model.summary import ADJECTIVE, GUARANTEE, change_phrase, choices_phrase, large_share
-from ..model.text import counted, figure, listing, printable
+from ..model.summary import (
+    ADJECTIVE,
+    GUARANTEE,
+    change_phrase,
+    choices_phrase,
+    large_share,
+    seats_phrase,
+)
+from ..model.text import counted, figure, printable
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from .explaining import market_sections
 from .plots import MOST_DRAWN, plot_frontier, plot_market, plot_ranks
@@ -86,7 +93,7 @@ def _verdict(found: Survey, smallest: Result | None) -> tuple[str, list[str]]:
     best, words = found.best, found.best.instance.words
     placed = f"{len(best.chosen):,} of {words.count(DOCTORS, len(best.instance.names[DOCTORS]))}"
     if smallest is None:
-        return "An allocation exists that is stable however the ties are broken.", [
+        return "An allocation exists that stays stable under every way of breaking the ties.", [
             f"It places {placed}, and is the best such allocation for the {words.many(DOCTORS)}. "
             "Nothing needs to change."
         ]
@@ -109,7 +116,7 @@ def _verdict(found: Survey, smallest: Result | None) -> tuple[str, list[str]]:
         f"With nobody removed, {how} places {placed}. {GUARANTEE[best.stability]} "
         f"{counted(len(best.fragile), 'pair')} could object had the ties fallen otherwise."
     )
-    return "No allocation is stable however the ties are broken.", lead
+    return "No allocation stays stable under every way of breaking the ties.", lead
 
 
 def _option(label: str, result: Result | None) -> dict[str, str]:
@@ -135,15 +142,10 @@ def _option(label: str, result: Result | None) -> dict[str, str]:
                 f"No: at most {len(names[DOCTORS]) - int(result.lower_bound or 0):,} placed"
             )
         elif result.stability == "weak" and not question.largest:
-            row["proof"] = f"One draw (seed {result.seed})"
+            row["proof"] = f"Drawn with seed\u00a0{result.seed}"
         return row
-    who = [names[side].phrase(gone, 5) for side, gone in enumerate(result.removed) if len(gone)]
-    if isinstance(question, SeatQuestion):
-        who = [
-            listing(
-                (f"{name} {by:+}" for name, by in result.seats.items()), len(result.seat_changes), 5
-            )
-        ]
+    spoken = zip(spoken_names(result.instance), result.removed, strict=True)
+    who = [side.phrase(gone, 4) for side, gone in spoken if len(gone)] or [seats_phrase(result, 4)]
     return row | {"change": change_phrase(result).capitalize(), "who": "; ".join(who)}
 
 

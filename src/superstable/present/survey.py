@@ -14,6 +14,8 @@ from ..repair.deletion import Deletion
 from ..repair.seats import answer_seats
 from ..repair.trade_off import answer_frontier
 
+FRONTIER_WEIGHT = 2
+
 
 class Survey(NamedTuple):
     best: Result  # the strongest guarantee that needs no change to the market
@@ -33,25 +35,22 @@ def survey(instance: Instance, seed: int, clock: Clock) -> Survey:
 
     many = instance.words.many
     largest = SolveQuestion("weak", seed=seed, largest=True)
-    # A job's weight is its claim on the time that is left. Linear ones have none, and always run.
+    # From the mildest change to the most drastic. A job's weight is its claim on the time that
+    # is left. Linear ones have none, and always run.
+    unit = instance.market[HOSPITALS].is_unit()
     jobs: list[tuple[str, float, Callable[[Clock], Result]]] = [
-        (f"Delete {many(DOCTORS)}", 0, deleting("doctors")),
-        (
-            f"Delete {many(HOSPITALS)}",
-            1 - instance.market[HOSPITALS].is_unit(),
-            deleting("hospitals"),
-        ),
+        ("Place the most", 1, partial(answer_solve, instance, largest)),
         ("Add seats", 0.5, partial(answer_seats, instance, SeatQuestion("add"))),
         ("Remove seats", 1, partial(answer_seats, instance, SeatQuestion("remove"))),
+        (f"Delete {many(DOCTORS)}", 0, deleting("doctors")),
+        (f"Delete {many(HOSPITALS)}", 0 if unit else 1, deleting("hospitals")),
         ("Delete from both sides", 2, deleting("both")),
-        ("Place the most", 1, partial(answer_solve, instance, largest)),
     ]
-    left = 2 + sum(weight for _, weight, _ in jobs)
+    left = FRONTIER_WEIGHT + sum(weight for _, weight, _ in jobs)
     for label, weight, job in jobs:
         clock.say(label)
-        options[label] = (
-            None if weight and clock.expired else job(clock.share(weight / left, label))
-        )
+        its_clock = clock.share(weight / left, label)
+        options[label] = None if weight and clock.expired else job(its_clock)
         left -= weight
     frontier = None if clock.expired else answer_frontier(instance, clock.share(1, "Trade-offs"))
     return Survey(best, options, frontier)

@@ -17,6 +17,7 @@ from .task import Standing, Task
 PARTIAL_EFFORT = 5e7
 SLOPES = (1.2, 1.5, 2, 3, 6)
 SWEEPS_PER_SLOPE = 20
+GAPS_FILLED = 50
 
 
 class Curve:
@@ -57,6 +58,7 @@ class Curve:
             self._enumerate()
         if len(self._open()):
             self._explore()
+            self._fill_gaps()
         middle = np.argmin(self.upper + np.arange(len(self.upper)))
         for hospitals in sorted(self._open().tolist(), key=lambda at: abs(at - middle)):
             if hospitals in self._open():
@@ -97,6 +99,19 @@ class Curve:
                 for _ in range(SWEEPS_PER_SLOPE):
                     if not self.clock.expired:
                         walk.sweep()
+
+    def _fill_gaps(self) -> None:
+        """Leaning on a side skips the stretches that bulge outward, so try parts of known repairs."""
+        task, entries = self.task, len(self.upper)
+        for hospitals in np.unique(np.linspace(1, entries - 1, GAPS_FILLED).astype(int)):
+            better = np.flatnonzero(self.upper < self.upper[hospitals])
+            if self.clock.expired or not len(better):
+                break
+            agents, gone = self.repairs[better[0]], task.nobody()
+            gone[agents[agents >= task.market[DOCTORS].agents][:hospitals]] = True
+            outcome = propose(task.without(gone), HOSPITALS)
+            gone[outcome.critical(outcome.taken())] = True
+            self._add(gone)
 
     def _branch(self, hospitals: int) -> None:
         self.clock.say(f"{len(self._open()):,} of {len(self.upper):,} budgets to settle")

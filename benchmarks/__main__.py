@@ -1,0 +1,27 @@
+"""Run the benchmarks: `python -m benchmarks [NAME ...]`. docs/performance.md has the figures."""
+
+import os
+import platform
+import sys
+import warnings
+
+from . import exact, linear, schemes
+
+BENCHMARKS = {
+    function.__name__: function
+    for function in (
+        *(linear.dicts, linear.arrays, linear.csv, linear.startup, linear.growth, linear.extremes),
+        *(exact.proofs, exact.open_markets, exact.large, exact.frontiers),
+        *(schemes.wpi, schemes.strong, schemes.page),
+    )
+}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(BENCHMARKS)
+    if not set(names) <= set(BENCHMARKS):
+        sys.exit(f"The benchmarks are: {' '.join(BENCHMARKS)}")
+    warnings.simplefilter("ignore")
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    for name in names:
+        print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
+        BENCHMARKS[name]()
