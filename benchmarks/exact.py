@@ -50,7 +50,8 @@ def _compare(label, instance):
     found = "nothing" if answer.fun is None else f"{answer.mip_dual_bound:.1f} to {answer.fun:.0f}"
     ratio = f"; {theirs / ours:.0f} times faster" if proven and result.status == "solved" else ""
     show(
-        f"{label}: {result.lower_bound} to {result.cost} in {ours:.2f} s, against {found} in {theirs:.1f} s{ratio}"
+        f"{label}: {result.lower_bound} to {result.cost} in {ours:.2f} s, "
+        f"against {found} in {theirs:.1f} s{ratio}"
     )
 
 

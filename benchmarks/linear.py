@@ -62,11 +62,10 @@ def arrays():
         lambda: np.argsort(columns[1], kind="stable"),
     )
     np.save(SCRATCH / "columns.npy", columns)
-    script = "import numpy, superstable as ss; ss.repair(ss.Instance.from_arrays(*numpy.load('columns.npy')))"
+    script = "import numpy, superstable as ss; "
+    script += "ss.repair(ss.Instance.from_arrays(*numpy.load('columns.npy')))"
     peak = process(sys.executable, "-c", script)[1]
-    show(
-        f"{ours:.2f} s against {theirs:.2f} s: {ours / theirs:.2f} times; {peak:.2f} GB with the input"
-    )
+    show(f"{ours:.2f} s against {theirs:.2f} s: {ours / theirs:.2f} times; {peak:.2f} GB")
 
 
 def _against(ours, theirs, runs):
@@ -114,7 +113,8 @@ def growth():
             peaks.append(f"{process(sys.executable, '-c', script)[1]:.2f}")
         saved = min(installed()("verify", path, "--result", "result.json") for _ in range(2))
         show(
-            f"{instance.pair_count:>10,} pairs: read {read:.0f}, repair {repair:.0f}, verify {verify:.0f} ns; "
+            f"{instance.pair_count:>10,} pairs: read {read:.0f}, repair {repair:.0f}, "
+            f"verify {verify:.0f} ns; "
             f"{', '.join(peaks)} GB; the verify command {saved[0]:.1f} s, {saved[1]:.2f} GB"
         )
 
@@ -146,5 +146,6 @@ def extremes():
             jobs = partial(ss.solve, instance), partial(ss.repair, instance, "doctors")
             solve, repair = (1e9 * seconds / instance.pair_count for seconds in medians(*jobs))
             show(
-                f"{build.__name__} of {size:>9,}: doctors proposing {solve:.0f}, hospitals {repair:.0f} ns"
+                f"{build.__name__} of {size:>9,}: "
+                f"doctors proposing {solve:.0f}, hospitals {repair:.0f} ns"
             )

@@ -32,8 +32,10 @@ def wpi():
             installed()("verify", *source, "--result", "result.json")
             result = json.loads((SCRATCH / "result.json").read_text())
             show(
-                f"{folder.name} {' '.join(map(str, options))}: {result['status']}, {result['stability']}, "
-                f"cost {result['lower_bound']} to {result['cost']}, {len(result['matching'])} placed, "
+                f"{folder.name} {' '.join(map(str, options))}: {result['status']}, "
+                f"{result['stability']}, "
+                f"cost {result['lower_bound']} to {result['cost']}, "
+                f"{len(result['matching'])} placed, "
                 f"{seconds:.1f} s, {peak:.2f} GB"
             )
 
@@ -67,7 +69,8 @@ def strong():
             ]
             assert all(ss.verify(instance, result) for _, result in runs)
             show(
-                f"capacity {seats}, {label}: {runs[0][1].status}, {runs[0][0]:.2f} and {runs[1][0]:.2f} s"
+                f"capacity {seats}, {label}: {runs[0][1].status}, "
+                f"{runs[0][0]:.2f} and {runs[1][0]:.2f} s"
             )
 
 
@@ -83,6 +86,5 @@ def page():
         with sync_playwright() as playwright:
             tab = playwright.chromium.launch(executable_path=browser, args=quiet).new_page()
             opening = timed(partial(tab.goto, path.as_uri()))[0]
-            show(
-                f"opens in {opening:.2f} s, searches in {timed(partial(tab.fill, '#search', 'd4999'))[0]:.2f} s"
-            )
+            searching = timed(partial(tab.fill, "#search", "d4999"))[0]
+            show(f"opens in {opening:.2f} s, searches in {searching:.2f} s")

@@ -89,7 +89,8 @@ def test_a_crash_never_reads_as_impossible(run, monkeypatch):
 
 
 def test_each_way_forward_is_a_command_that_works(run):
-    source = "student-scores.csv project-scores.csv --capacities capacities.csv --scores --doctor-cutoff 0"
+    source = "student-scores.csv project-scores.csv --capacities capacities.csv"
+    source += " --scores --doctor-cutoff 0"
     lines = [line.strip() for line in run(f"solve {source}").stdout.splitlines()]
     commands = [
         line.removeprefix("superstable ") for line in lines if line.startswith("superstable")
@@ -104,7 +105,8 @@ def test_costs_keep_and_the_repaired_instance(run, tmp_path):
         f"Side,Name,Cost\ndoctor,{free['doctors'][0]},9.5\n", "utf-8"
     )
     done = run(
-        f"repair market.csv --delete both --costs costs.csv --keep {free['hospitals'][0]} --json --write-instance fixed.json"
+        f"repair market.csv --delete both --costs costs.csv --keep {free['hospitals'][0]} "
+        "--json --write-instance fixed.json"
     )
     deleted = json.loads(done.stdout)["deleted"]
     assert free["doctors"][0] not in deleted["doctors"]

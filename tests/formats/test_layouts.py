@@ -176,7 +176,8 @@ def test_ids(read):
 
 
 def test_cutoffs_rounding_and_noise(read):
-    text = "doctor,hospital,doctor_score,hospital_score\na,x,2,0.3\nb,x,2,0.30000000000000004\nc,x,0,1\n"
+    text = "doctor,hospital,doctor_score,hospital_score\n"
+    text += f"a,x,2,0.3\nb,x,2,{0.1 + 0.2}\nc,x,0,1\n"
     noisy = read(text, doctor_cutoff=0)
     assert noisy.to_dicts()[1] == {"x": ["b", "a"]}
     assert any("floating-point noise" in note for note in noisy.notes)
@@ -194,6 +195,27 @@ def test_numbers_that_can_be_read_two_ways(read):
         read(text)
     assert read(text, decimal="comma").to_dicts()[0] == {"a": ["y", "x"]}
     assert read(text, decimal="point").to_dicts()[0] == {"a": ["x", "y"]}
+
+
+def test_another_spelling_of_a_name_in_the_other_file_is_the_same_agent(read):
+    texts = text_of("matrix-doctors.csv").replace("North", "NORTH"), text_of("matrix-hospitals.csv")
+    instance = read(*texts, scores=True, capacities={"north.": 2})
+    assert instance == MARKET
+    assert "'NORTH' as 'North'" in instance.notes[0]
+    assert "look alike" in read(PAIRS + "Eve,north,1,1\n").notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,,y\n3,a,1\n2,b,\n",
+        ",student,x,y\n0,a,3,1\n1,b,2,\n",
+        "x,y\na,3,1\nb,2,NA\n",
+        "Timestamp,Name,Rate [x],Rate [y],Comments\n9:00,a,3,1,none at all\n9:05,b,2,,\n",
+    ],
+)
+def test_where_a_matrix_keeps_its_names(read, text):
+    assert read(text, scores=True) == read(",x,y\na,3,1\nb,2,\n", scores=True)
 
 
 def test_a_likely_typo_gets_a_suggestion(read):

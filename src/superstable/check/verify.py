@@ -11,7 +11,7 @@ from ..model.instance import named_pairs
 from ..model.lists import DOCTORS, HOSPITALS
 from ..model.question import DeleteQuestion, SeatQuestion
 from ..model.result import Result, changed_market
-from ..model.summary import ADJECTIVE, ROWS_SHOWN, change_phrase
+from ..model.summary import ADJECTIVE, ROWS_SHOWN, matching_sentence
 from ..model.text import counted, figure, printable
 from .blocking import blocking_pairs, loads
 from .claims import check_claims
@@ -91,10 +91,7 @@ def _check_matching(result: Result) -> Verification:
         problems.append("The list of pairs that depend on the ties is wrong.")
     if problems:
         return Verification(tuple(problems), tuple(named_pairs(result.instance, blocking)))
-    changed = result.seat_changes or any(map(len, result.removed))
-    after = f" after {change_phrase(result)}" if changed else ""
-    size = counted(len(result.chosen), "pair")
-    return Verification(checked=(f"The matching of {size} is {adjective}{after}.",))
+    return Verification(checked=(matching_sentence(result),))
 
 
 def _change_problems(result: Result) -> list[str]:

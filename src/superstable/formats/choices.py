@@ -33,11 +33,10 @@ def choice_columns(table: Table) -> list[int]:
     return [at for _, at in numbered]
 
 
-def owner_column(table: Table, side: int | None = None, default: int | None = None) -> int:
+def owner_column(table: Table, side: int) -> int:
     """The column that names each row."""
-    for role in ROLES[:2] if side is None else [ROLES[side]]:
-        if (named := table.column_for(role)) is not None:
-            return named
+    if (named := table.column_for(ROLES[side])) is not None:
+        return named
     free = [
         at
         for at, header in enumerate(table.header)
@@ -45,17 +44,8 @@ def owner_column(table: Table, side: int | None = None, default: int | None = No
     ]
     plain = [at for at in free if not headers.is_bookkeeping(table.header[at])]
     nouns = {at: headers.noun(table.header[at]) for at in plain if table.header[at]}
-    if default is not None:  # in a matrix, any later header may be an agent's name
-        labelled = [at for at in plain[:2] if nouns.get(at) in ("", *headers.SIDE_OF)]
-        unnamed_first = bool(plain) and not table.header[plain[0]]
-        is_index = unnamed_first and labelled and not table.header[labelled[0]].isdecimal()
-        return labelled[0] if is_index else plain[0] if plain else default
     for fitting in (
-        [
-            at
-            for at, noun in nouns.items()
-            if side is not None and headers.SIDE_OF.get(noun) == side
-        ],
+        [at for at, noun in nouns.items() if headers.SIDE_OF.get(noun) == side],
         [
             at
             for at in nouns
@@ -67,7 +57,7 @@ def owner_column(table: Table, side: int | None = None, default: int | None = No
         if fitting:
             return fitting[0]
     raise table.error(
-        f"cannot tell which column names each row. Say so with --column {ROLES[side or 0]}=HEADER"
+        f"cannot tell which column names each row. Say so with --column {ROLES[side]}=HEADER"
     )
 
 
@@ -82,7 +72,7 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
         columns = [at for at in range(label + 1, len(table.header)) if at != seats]
     noun = headers.noun(table.header[label])
     if side == DOCTORS and seats is not None:
-        raise table.error("this table has capacities, so it is the hospitals' and must come second")
+        raise table.error("a table with capacities is the hospitals', and must come second")
     table.note_unused([label, seats, *columns])
     names, agent = table.names(label)
     cells = [table.texts(column) for column in columns]
@@ -104,7 +94,8 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
         if earlier != row:
             if its_ties != ties:
                 raise InputError(
-                    f"{table.place(row)}: {names[owner]!r} has other choices at {table.place(earlier)}"
+                    f"{table.place(row)}: {names[owner]!r} has other choices at "
+                    f"{table.place(earlier)}"
                 )
             table.note(f"Dropped {table.place(row)}, an exact repeat of an earlier row.")
             continue

@@ -57,7 +57,7 @@ def decode(
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         line = data.count(b"\n", 0, start) + 1
-        partly_utf8 = not data[:start].isascii()
+        partly_utf8 = not data.decode(errors="ignore").isascii()
         if marked or encoding or chosen != "utf-8" or partly_utf8 or _is_not_western(data):
             raise InputError(
                 f"{source}, line {line}: this is not {chosen} text; set --encoding"

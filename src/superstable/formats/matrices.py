@@ -11,9 +11,9 @@ from ..model.draft import Choices
 from ..model.errors import InputError
 from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.names import Names
+from ..model.text import folded
 from . import headers
 from .cells import MISSING, clean_name, is_number, trimmed
-from .choices import owner_column
 from .side_tables import capacities_in, capacity_column
 from .statement import Statement
 from .table import BLANK, Table
@@ -33,12 +33,14 @@ class Matrix:
 
     @classmethod
     def of(cls, table: Table) -> "Matrix":
-        label, seats = owner_column(table, default=0), capacity_column(table)
+        label, seats = _label_column(table), capacity_column(table)
         rows, agent = table.names(label)
         used = [
             at
-            for at in range(label + 1, len(table.header))
-            if at != seats and not _is_remark(table, at)
+            for at, header in enumerate(table.header)
+            if at not in (label, seats)
+            and (at > label or (header and not headers.is_bookkeeping(header)))
+            and not _is_remark(table, at)
         ]
         if not used:
             raise table.error(
@@ -96,6 +98,24 @@ class Matrix:
         return Statement(self.table.source, names, choices, "", nouns, self.capacities)
 
 
+def _label_column(table: Table) -> int:
+    """The column that names the rows: the first, unless another shows that it does."""
+    for role in ("doctor", "hospital"):
+        if (named := table.column_for(role)) is not None:
+            return named
+    plain = [at for at, header in enumerate(table.header) if not headers.is_bookkeeping(header)]
+    first, *rest = plain or [0]
+    if table.header[first] and headers.noun(table.header[first]) in ("", *headers.SIDE_OF):
+        return first
+    if _is_remark(table, first):
+        return first
+    for at in rest if table.header[first] else rest[:1]:  # a frame's index may come first
+        header = table.header[at]
+        if headers.noun(header) in ("", *headers.SIDE_OF) and _is_remark(table, at):
+            return at
+    return first
+
+
 def _column_label(header: str) -> str:
     """A form's grid heads its columns "The question [North]"."""
     grid = re.fullmatch(r".+ \[(.+)\]", header)
@@ -113,7 +133,7 @@ def _is_remark(table: Table, column: int) -> bool:
 
 
 def _likeness(one: Collection[str], other: Collection[str]) -> float:
-    shared = len(set(one) & set(other))
+    shared = len(set(map(folded, one)) & set(map(folded, other)))
     return shared / max(1, len(one) + len(other) - shared)
 
 

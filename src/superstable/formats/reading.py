@@ -84,6 +84,8 @@ def _draft(first: Any, second: Any, capacities: Any, options: Options) -> Draft:
         for choices in draft.choices:
             choices.value += 1  # so that a cutoff counts choices from 1
         apply_options(draft, [ORDER, ORDER], options)
+    if not any(len(choices.owner) for choices in draft.choices):
+        options.notes.append(f"{draft.source} lists no pairs.")
     if seats is not None:
         adopt_noun(draft, noun)
         apply_capacities(draft, stated, seats.name)

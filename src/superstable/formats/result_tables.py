@@ -1,6 +1,7 @@
 """Results as tables, and a table of pairs from anywhere as a result."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,20 +22,19 @@ Rows = Iterator[Sequence[Any]]
 
 def allocation_rows(result: Result) -> Rows:
     """A row for each doctor, each deleted hospital and each change of seats."""
-    words, stability = result.instance.words, result.stability
-    yield words.doctor, words.hospital, "status", "choice", "seat_change", "stability"
-    if not result.found:
-        yield "", "", result.status, "", "", stability
+    words, deleted = result.instance.words, result.deleted
     ranks = result.instance.market[DOCTORS].rank[result.chosen].tolist()
-    for pair, rank in zip(result.matching, ranks, strict=True):
-        yield *pair, "matched", rank + 1, "", stability
-    for status, doctors in (
-        ("unmatched", result.unmatched),
-        ("deleted", result.deleted["doctors"]),
-    ):
-        yield from ((doctor, "", status, "", "", stability) for doctor in doctors)
-    yield from (("", name, "deleted", "", "", stability) for name in result.deleted["hospitals"])
-    yield from (("", name, "resized", "", by, stability) for name, by in result.seats.items())
+    rows = chain(
+        [] if result.found else [("", "", result.status, "", "")],
+        ((*pair, "matched", at + 1, "") for pair, at in zip(result.matching, ranks, strict=True)),
+        ((name, "", "unmatched", "", "") for name in result.unmatched),
+        ((name, "", "deleted", "", "") for name in deleted["doctors"]),
+        (("", name, "deleted", "", "") for name in deleted["hospitals"]),
+        (("", name, "resized", "", change) for name, change in result.seats.items()),
+    )
+    yield words.doctor, words.hospital, "status", "choice", "seat_change", "stability", "seed"
+    seed = "" if result.seed is None else str(result.seed)
+    yield from ((*row, result.stability, seed) for row in rows)
 
 
 def result_sheets(result: Result) -> dict[str, Rows]:
@@ -70,7 +70,10 @@ def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
     extra = {" ".join(headers.tokens(header)): at for at, header in enumerate(table.header)}
     ours = "status" in extra and "stability" in extra
     nouns = instance.words.doctor, instance.words.hospital
-    columns = (0, 1) if ours or table.header == ["", ""] else name_columns(table, like=nouns)
+    if set(nouns) <= set(table.header):
+        columns = table.header.index(nouns[DOCTORS]), table.header.index(nouns[HOSPITALS])
+    else:
+        columns = (0, 1) if table.header == ["", ""] else name_columns(table, like=nouns)
 
     def cells(column: int, names: Any = ()) -> list[str]:
         cleaned = (text if text in names else clean_name(text) for text in table.texts(column))

@@ -11,9 +11,10 @@ from ..model.instance import Instance, find_agent
 from ..model.lists import HOSPITALS, SIDES
 from ..model.names import Names
 from ..model.question import as_cost, tidy
-from ..model.text import Words, listing, nearest
+from ..model.text import Words, listing, nearest, respellings
 from . import headers
 from .cells import clean_name, is_number
+from .statement import note_respellings
 from .table import BLANK, Table
 
 
@@ -84,6 +85,11 @@ def apply_capacities(draft: Draft, stated: Mapping[str, int], source: str) -> No
     assert isinstance(draft.capacities, dict)
     known, words = draft.names[HOSPITALS], draft.words
     index = dict(known.index)
+    free = (name for name in index if name not in stated)
+    respelled = respellings((name for name in stated if name not in index), free)
+    if len(set(respelled.values())) == len(respelled):
+        note_respellings(respelled, source, draft.notes)
+        stated = {respelled.get(name, name): seats for name, seats in stated.items()}
     lacking = [n for n, at in index.items() if n not in stated and at not in draft.capacities]
     unknown = [name for name in stated if name not in index]
     for name in unknown[:100]:

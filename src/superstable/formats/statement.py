@@ -10,7 +10,7 @@ from ..model.draft import Choices, Draft
 from ..model.errors import InputError
 from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.names import Names
-from ..model.text import Words, counted, listing, nearest
+from ..model.text import Words, counted, folded, listing, respellings, suggestion
 from .options import Options
 
 ORDER = "order"  # a direction that no option changes: the values are places in a list
@@ -46,15 +46,23 @@ def draft_from_statements(statements: Sequence[Statement], options: Options) -> 
     ]
     words = Words(*nouns) if nouns[0] != nouns[1] else Words()
     names, choices = ours.names, [ours.choices, theirs.choices]
+    moved = [[np.arange(len(side)) for side in names]] * 2
     if theirs.names is not names:
-        merged = [_merge(ours, theirs, side, words, options) for side in (DOCTORS, HOSPITALS)]
-        names, other = (merged[0][0], merged[1][0]), theirs.choices
-        owner, partner = merged[HOSPITALS][1][other.owner], merged[DOCTORS][1][other.partner]
-        choices[HOSPITALS] = Choices(owner, partner, other.value, other.place)
+        doctors, *doctors_moved = _merge(ours, theirs, DOCTORS, words, options)
+        hospitals, *hospitals_moved = _merge(theirs, ours, HOSPITALS, words, options)
+        names = doctors, hospitals
+        moved = [[doctors_moved[0], hospitals_moved[1]], [doctors_moved[1], hospitals_moved[0]]]
+        choices = [
+            Choices(to[side][c.owner], to[1 - side][c.partner], c.value, c.place)
+            for side, (c, to) in enumerate(zip(choices, moved, strict=True))
+        ]
     for side, side_names in enumerate(names):
         _note_lookalikes(side_names, words.many(side), options)
-    capacities = ours.capacities | theirs.capacities
-    by_index = {names[HOSPITALS].index[name]: seats for name, seats in capacities.items()}
+    by_index = {
+        int(to[HOSPITALS][statement.names[HOSPITALS].index[name]]): seats
+        for statement, to in zip(statements, moved, strict=True)
+        for name, seats in statement.capacities.items()
+    }
     source = " and ".join(dict.fromkeys([ours.source, theirs.source]))
     draft = Draft(names, choices, by_index, words, options.notes, source)
     apply_options(draft, _directions(statements, options), options)
@@ -62,44 +70,44 @@ def draft_from_statements(statements: Sequence[Statement], options: Options) -> 
 
 
 def _merge(
-    ours: Statement, theirs: Statement, side: int, words: Words, options: Options
-) -> tuple[Names, Array]:
-    """One side's names from both tables, and where the second table's names went."""
-    first, second = ours.names[side], theirs.names[side]
-    index = dict(first.index)
-    moved = np.array([index.setdefault(name, len(index)) for name in second], np.int32)
-    only = [[n for n in a if n not in b.index] for a, b in ((first, second), (second, first))]
-    if len(first) and len(second) and len(index) == len(first) + len(second):
+    ranking: Statement, listing_it: Statement, side: int, words: Words, options: Options
+) -> tuple[Names, Array, Array]:
+    """A side's names from its own table and the other's, and where each table's names went."""
+    own, listed = ranking.names[side], listing_it.names[side]
+    index = dict(own.index)
+    respelled = respellings((name for name in listed if name not in index), own)
+    note_respellings(respelled, listing_it.source, options.notes)
+    moved = [index.setdefault(respelled.get(name, name), len(index)) for name in listed]
+    strangers = list(index)[len(own) :]
+    if len(own) and len(strangers) == len(listed) > 0:
         raise InputError(
-            f"{ours.source} and {theirs.source} have no {words.one(side)} in common: one has "
-            f"{first[0]!r} and the other {second[0]!r}. Is the {words.many(DOCTORS)}' file first?"
+            f"{ranking.source} and {listing_it.source} have no {words.one(side)} in common: one "
+            f"has {own[0]!r} and the other {listed[0]!r}. Is the {words.many(DOCTORS)}' file first?"
         )
     # An agent that nobody lists is ordinary. One that is listed and has no list may be a typo.
-    listed, ranking = (theirs, ours) if side == DOCTORS else (ours, theirs)
-    if strangers := only[1 - side]:
-        shown = (
-            repr(name) + ("" if close is None else f" (did you mean {close!r}?)")
-            for name in strangers
-            for close in [nearest(name, only[side]) or nearest(name, ranking.names[side])]
-        )
+    if strangers:
+        unlisted = [name for name in own if name not in listed.index]
+        shown = (repr(n) + (suggestion(n, unlisted) or suggestion(n, own)) for n in strangers)
         options.notes.append(
-            f"{listed.source} names {words.count(side, len(strangers))} with no preferences in "
-            f"{ranking.source}: {listing(shown, len(strangers), 5)}."
+            f"{listing_it.source} names {words.count(side, len(strangers))} with no preferences "
+            f"in {ranking.source}: {listing(shown, len(strangers), 5)}."
         )
-    return Names.of(index), moved
+    return Names.of(index), np.arange(len(own), dtype=np.int32), np.array(moved, np.int32)
+
+
+def note_respellings(respelled: dict[str, str], source: str, notes: list[str]) -> None:
+    if respelled:
+        changes = (f"{name!r} as {known!r}" for name, known in respelled.items())
+        notes.append(f"Read {listing(changes, len(respelled), 3)} in {source}.")
 
 
 def _note_lookalikes(names: Names, many: str, options: Options) -> None:
     seen: dict[str, str] = {}
     for name in names if len(names) <= MOST_COMPARED else ():
-        folded = "".join(name.casefold().split())
-        if seen.setdefault(folded, name) != name:
-            options.notes.append(
-                f"{seen[folded]!r} and {name!r} differ only in case or spaces, "
-                f"and were read as two {many}."
-            )
+        if (first := seen.setdefault(folded(name), name)) != name:
+            options.notes.append(f"{first!r} and {name!r} look alike, but were read as two {many}.")
             return
-        if folded in ("total", "totals", "sum", "average"):
+        if folded(name) in ("total", "totals", "sum", "average"):
             options.notes.append(f"{name!r} was read as one of the {many}. Delete it if it is not.")
 
 

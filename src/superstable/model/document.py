@@ -12,7 +12,7 @@ from .errors import InputError, MismatchError, require_one_of
 from .instance import Instance, named_pairs
 from .limits import MAX_CAPACITY
 from .lists import DOCTORS, HOSPITALS, SIDES, find_pairs
-from .names import as_name
+from .names import as_name, same_text
 from .question import (
     STABILITIES,
     DeleteQuestion,
@@ -153,7 +153,7 @@ def _agents(instance: Instance, side: int, names: list[Any], place: str) -> Ints
     try:
         return np.fromiter(map(index.__getitem__, names), np.int32, len(names))
     except (KeyError, TypeError):
-        names = [as_name(name, place) for name in names]
+        names = [same_text(as_name(name, place), index) for name in names]
     for name in names:
         if name not in index:
             raise MismatchError(

@@ -12,7 +12,7 @@ from .draft import Choices, Draft, as_capacity
 from .errors import InputError
 from .limits import MAX_CAPACITY
 from .lists import DOCTORS, HOSPITALS, SIDES
-from .names import Names, as_name
+from .names import Names, as_name, same_text
 from .text import suggestion
 
 Preferences = Mapping[Any, Iterable[Any]]
@@ -95,7 +95,7 @@ def _choices(
             raise InputError(f"{place(owner[at])}: a tie cannot hold another tie")
         name = str(member) if type(member) is int else member
         if not isinstance(name, str) or name not in index:
-            name = as_name(member, place(owner[at]))
+            name = same_text(as_name(member, place(owner[at])), index)
         if name not in index:
             raise InputError(
                 f"{place(owner[at])}: {name!r} is not declared among the {SIDES[1 - side]}"

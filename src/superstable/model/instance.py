@@ -14,7 +14,7 @@ from .draft import Draft, Unreturned, assemble
 from .errors import InputError, InputWarning
 from .from_python import Preferences, draft_from_arrays, draft_from_dicts
 from .lists import DOCTORS, HOSPITALS, SIDES, Market, ends
-from .names import Names, as_name
+from .names import Names, as_name, same_text
 from .text import Words, counted, printable, suggestion
 
 Ranking = list[str | list[str]]
@@ -194,6 +194,8 @@ def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, 
         side = side_called(prefix, instance.words) if colon else None
         if side is not None and not any(name in names.index for names in instance.names):
             sides, name = (side,), rest
+    for side in sides:
+        name = same_text(name, instance.names[side].index)
     found = [side for side in sides if name in instance.names[side].index]
     if len(found) == 2:
         raise InputError(

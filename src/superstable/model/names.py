@@ -1,6 +1,7 @@
 """Agents' names, kept apart from the arrays and turned into strings only when asked for."""
 
-from collections.abc import Callable, Iterable, Iterator
+import unicodedata
+from collections.abc import Callable, Container, Iterable, Iterator
 from functools import cached_property
 from numbers import Integral, Real
 
@@ -54,6 +55,12 @@ class Names:
     @cached_property
     def index(self) -> dict[str, int]:
         return dict(zip(self.all, range(self._count), strict=True))
+
+
+def same_text(name: str, known: Container[str]) -> str:
+    """The known name that is this one with its accents encoded the other way, if there is one."""
+    forms = (name, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name))
+    return next((form for form in forms if form in known), name)
 
 
 def as_name(value: object, place: str) -> str:

@@ -31,8 +31,17 @@ def change_phrase(result: Result) -> str:
     return "deleting " + " and ".join(lost)
 
 
+def matching_sentence(result: Result) -> str:
+    changed = result.seat_changes or any(map(len, result.removed))
+    after = f" after {change_phrase(result)}" if changed else ""
+    size = counted(len(result.chosen), "pair")
+    return f"The matching of {size} is {ADJECTIVE[result.stability]}{after}."
+
+
 def verdict(result: Result) -> list[str]:
     question = result.question
+    if result.found and result.cost is None:  # from a table, which holds only the matching
+        return [matching_sentence(result)]
     if isinstance(question, SolveQuestion):
         return _solve_verdict(result, question)
     kind = _repair_kind(result, question)
@@ -89,7 +98,7 @@ def _solve_verdict(result: Result, question: SolveQuestion) -> list[str]:
     found = f"Found a {adjective} matching"
     if result.optimal:
         found += f", the best for {words.many(SIDES.index(result.optimal))}"
-    if result.stability == "weak" and not question.largest:
+    if result.seed is not None and not question.largest:
         lottery = "single lottery" if question.lottery == "single" else "lottery"
         each = "" if question.lottery == "single" else f" per {words.hospital}"
         found += f" after a {lottery}{each} with seed {result.seed}"

@@ -1,6 +1,7 @@
 """Small pieces of wording that every message shares."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
@@ -44,13 +45,29 @@ def listing(items: Iterable[str], total: int, most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def folded(name: str) -> str:
+    """What is left of a name when case, spacing, width and a final full stop are set aside."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def respellings(names: Iterable[str], known: Iterable[str]) -> dict[str, str]:
+    """For each name that is one known name, and only one, written another way: that name."""
+    wanted = {name: folded(name) for name in names}
+    spellings: dict[str, list[str]] = {}
+    for name in known if wanted else ():
+        spellings.setdefault(folded(name), []).append(name)
+    return {
+        name: spellings[key][0] for name, key in wanted.items() if len(spellings.get(key, ())) == 1
+    }
+
+
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a typo for."""
     from difflib import get_close_matches
 
-    folded = {other.casefold(): other for other in islice(known, 50_000)}
-    close = get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.7)
-    return folded[close[0]] if close else None
+    plain = {other.casefold(): other for other in islice(known, 50_000)}
+    close = get_close_matches(name.casefold()[:200], plain, n=1, cutoff=0.7)
+    return plain[close[0]] if close else None
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

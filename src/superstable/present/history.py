@@ -75,7 +75,7 @@ def telling_ties(histories: list[History], most: int) -> tuple[list[Fact], int]:
 def _tie_fact(history: History, agent: int, tied: Array, empty: int) -> Fact:
     outcome = {
         DOCTORS: f" and leaves {counted(empty, 'seat')} that it cannot fill",
-        HOSPITALS: f" and leaves {history.receiver(agent)} without a place",
+        HOSPITALS: f" and leaves {history.receiver(agent)} with no offer to take",
     }[history.side]
     text = (
         f"{history.receiver(agent)} ranks {history.phrase(tied)} equally. That causes "

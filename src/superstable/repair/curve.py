@@ -101,7 +101,7 @@ class Curve:
                         walk.sweep()
 
     def _fill_gaps(self) -> None:
-        """Leaning on a side skips the stretches that bulge outward, so try parts of known repairs."""
+        """Leaning on a side skips the stretches that bulge, so try parts of known repairs."""
         task, entries = self.task, len(self.upper)
         for hospitals in np.unique(np.linspace(1, entries - 1, GAPS_FILLED).astype(int)):
             better = np.flatnonzero(self.upper < self.upper[hospitals])
