@@ -37,6 +37,7 @@ def test_blocking_pairs_follow_the_definitions(stability, market, data):
         (lambda doc: doc["certificate"].update(proposers="nurses"), "damaged"),
         (lambda doc: doc.update(certificate={}), "does not prove"),
         (lambda doc: doc.update(certificate={"method": "search", "solver": "x"}), "does not prove"),
+        (lambda doc: doc.update(optimal="hospitals"), "best for the hospitals"),
         (lambda doc: doc.update(status="infeasible"), "holds an answer"),
         (lambda doc: doc.update(seats={"Cedar": 1}), "may not change"),
     ],
@@ -93,6 +94,17 @@ def test_a_claim_to_be_best_for_the_other_side_is_refused():
         document = ss.solve(instance, stability).to_dict()
         assert not ss.verify(instance, document | {"optimal": "hospitals"})
         assert not ss.verify(instance, document | {"matching": [["a", "y"], ["b", "x"]]})
+
+
+def test_other_false_claims_are_refused(instance):
+    lottery = ss.solve(instance, "weak").to_dict()
+    assert not ss.verify(instance, lottery | {"tie_dependent_pairs": []})
+    assert not ss.verify(instance, lottery | {"question": {"task": "solve", "stability": "super"}})
+    assert ss.verify(
+        instance, {key: lottery[key] for key in ("status", "stability", "matching", "cost")}
+    )
+    nothing = {"status": "infeasible", "matching": [], "deleted": {}, "cost": None}
+    assert not ss.verify(instance, ss.repair(instance, "both").to_dict() | nothing)
 
 
 def test_it_says_what_rests_on_the_solver(instance):

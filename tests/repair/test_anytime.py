@@ -110,3 +110,20 @@ def test_many_components_are_solved_apart():
     result = ss.repair(many, "both", time_limit=None)
     assert (result.status, result.cost) == ("solved", 300 * ss.repair(one, "both").cost)
     assert result.cost
+
+
+def test_one_impossible_part_settles_a_large_market():
+    doctors, hospitals = dict.fromkeys("abc", ("x",)), {"x": [["a", "b"], "c"]}
+    for i in range(1000):
+        doctors[f"p{i}"] = doctors[f"q{i}"] = [f"h{i}"]
+        hospitals[f"h{i}"] = [[f"p{i}", f"q{i}"]]
+    instance = ss.Instance.from_dicts(doctors, hospitals)
+    assert ss.repair(instance, "doctors", keep=["a", "b"], time_limit=None).status == "infeasible"
+
+
+def test_a_huge_cost_does_not_hide_a_needless_deletion():
+    doctors = dict.fromkeys("abde", ("x",))
+    instance = ss.Instance.from_dicts(doctors, {"x": ["d", ["a", "e"], "b"]}, {"x": 2})
+    result = ss.repair(instance, "both", costs={"d": 1e10, "b": 2}, keep=["a", "e", "x"])
+    assert (result.cost, result.deleted["doctors"]) == (1e10, ["d"])
+    assert_verifies(result)

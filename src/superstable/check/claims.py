@@ -18,7 +18,11 @@ from .replay import NEVER, FlawError, Replay, replay
 def check_claims(result: Result) -> tuple[list[str], list[str]]:
     """What the certificate proves, and what rests on the solver's word. Raises `FlawError`."""
     question = result.question
+    if result.optimal and (result.stability == "weak" or not isinstance(question, SolveQuestion)):
+        raise FlawError(f"it does not prove that the matching is best for the {result.optimal}")
     if isinstance(question, SolveQuestion):
+        if question.stability not in (result.stability, "best"):
+            raise FlawError(f"it does not answer the question of {question.stability} stability")
         if result.stability == "weak":
             return _check_weak(result, question)
         return _check_existence(result), []
@@ -29,6 +33,8 @@ def check_claims(result: Result) -> tuple[list[str], list[str]]:
     fewest, cheapest = _proven_floor(result, question, replayed)
     if result.status == "infeasible":
         claim = "no repair within the limits exists"
+        if _may_empty_a_side(result, question):
+            raise FlawError("emptying a whole side is a repair within the limits")
         proven = _exceeds_limits(result, question, fewest) or _torn_doctor(result, replayed)
     elif result.lower_bound:
         claim = f"no repair costs less than {figure(result.lower_bound)}"
@@ -130,6 +136,15 @@ def _exceeds_limits(result: Result, question: DeleteQuestion | SeatQuestion, few
     return fewest > allowed
 
 
+def _may_empty_a_side(result: Result, question: DeleteQuestion | SeatQuestion) -> bool:
+    if isinstance(question, SeatQuestion):
+        return question.seats == "remove"
+    return any(
+        question.budgets[side] is None and question.deletable(result.instance, side).all()
+        for side in question.open_sides()
+    )
+
+
 def _torn_doctor(result: Result, replayed: Replay | None) -> bool:
     """Whether two of a doctor's tied first choices make offers, which more seats cannot undo."""
     if result.question != SeatQuestion("add") or not replayed or replayed.proposers != HOSPITALS:
@@ -156,11 +171,12 @@ def _require_no_needless_deletion(result: Result, question: DeleteQuestion | Sea
     if isinstance(question, SeatQuestion):
         return
     instance, changed = result.instance, changed_market(result)
+    negligible = 2e-9 * (result.cost or 0)  # the tolerance of a search with real costs
     for side, gone in enumerate(result.removed):
         lists = instance.market[side]
         willing = np.flatnonzero(gains(changed, result.chosen, 1 - side) >= 0)
         blocks = np.zeros(lists.agents, np.bool_)
         blocks[lists.owner()[position_of(changed, side, willing)]] = True
         spare = ~blocks[gone] | (lists.capacity[gone] == 0)
-        for agent in gone[spare & (question.prices(instance, side)[gone] > 0)][:1]:
+        for agent in gone[spare & (question.prices(instance, side)[gone] > negligible)][:1]:
             raise FlawError(f"{instance.names[side][agent]} need not be deleted")

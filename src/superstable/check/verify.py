@@ -57,7 +57,8 @@ class Verification:
         return "\n".join(map(printable, lines))
 
 
-def verify_result(result: Result) -> Verification:
+def verify_result(result: Result, lists_fragile: bool = True) -> Verification:
+    """Without `lists_fragile`, the result does not claim to list the pairs that depend on ties."""
     if not result.found:
         if len(result.chosen) or result.seat_changes or any(map(len, result.removed)):
             return Verification((f"The status is {result.status}, yet it holds an answer.",))
@@ -65,7 +66,7 @@ def verify_result(result: Result) -> Verification:
             return Verification(checked=("The result is undecided, so it claims nothing.",))
         report = Verification()
     else:
-        report = _check_matching(result)
+        report = _check_matching(result, lists_fragile)
     if not report.valid:
         return report
     try:
@@ -75,7 +76,7 @@ def verify_result(result: Result) -> Verification:
     return replace(report, checked=(*report.checked, *proven), on_trust=tuple(on_trust))
 
 
-def _check_matching(result: Result) -> Verification:
+def _check_matching(result: Result, lists_fragile: bool) -> Verification:
     if problems := _change_problems(result) or _load_problems(result):
         return Verification(tuple(problems))
     market, adjective = changed_market(result), ADJECTIVE[result.stability]
@@ -85,7 +86,7 @@ def _check_matching(result: Result) -> Verification:
         problems.append(
             f"The matching is not {adjective}: it has {counted(len(blocking), 'blocking pair')}."
         )
-    elif len(result.fragile) and not np.array_equal(
+    elif lists_fragile and not np.array_equal(
         np.sort(result.fragile), blocking_pairs(market, result.chosen, "super")
     ):
         problems.append("The list of pairs that depend on the ties is wrong.")

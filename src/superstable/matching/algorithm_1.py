@@ -34,7 +34,7 @@ def algorithm_1(instance: Instance, X: Iterable[str] = ()) -> Trace:
     """Run Algorithm 1 of Kamiyama's paper with the hospitals in X deleted.
 
     The paper's hospitals have capacity 1, so larger ones are refused; a closed hospital counts
-    as a member of X. The last round changes nothing, so there can be |E| + 1 of them.
+    as a member of X. The last round changes nothing, and there are at most |E| + 1.
 
     >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
     >>> trace = algorithm_1(market)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..check.blocking import blocking_pairs
 from ..model.arrays import Ints
 from ..model.errors import InternalError
-from ..model.instance import Instance, require_instance
+from ..model.instance import Instance, require_instance, side_option
 from ..model.lists import SIDES
 from ..model.question import SolveQuestion
 from ..model.result import Result, Search
@@ -39,7 +39,9 @@ def solve(
     'weak'
     """
     require_instance(instance)
-    question = SolveQuestion(stability, optimal, seed, lottery, bool(largest))
+    question = SolveQuestion(
+        stability, side_option(optimal, instance.words), seed, lottery, bool(largest)
+    )
     with running(time_limit) as clock:
         return answer_solve(instance, question, clock)
 

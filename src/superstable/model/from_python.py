@@ -21,6 +21,11 @@ _TIES = (*_LISTS, set, frozenset)
 _PLAIN = frozenset({str, int})
 
 
+def from_series(value: Any) -> Any:
+    """A pandas series as the mapping that it is, and anything else unchanged."""
+    return value.to_dict() if hasattr(value, "iloc") and value.ndim == 1 else value
+
+
 def draft_from_dicts(
     doctors: Preferences, hospitals: Preferences, capacities: Mapping[Any, int] | None
 ) -> Draft:
@@ -35,7 +40,7 @@ def draft_from_dicts(
     choices = [
         _choices(stated[side], side, names, stated[1 - side]) for side in (DOCTORS, HOSPITALS)
     ]
-    return Draft(names, choices, _capacities_by_name(capacities, names[HOSPITALS]))
+    return Draft(names, choices, _capacities_by_name(from_series(capacities), names[HOSPITALS]))
 
 
 def _unpacked(

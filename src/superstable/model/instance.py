@@ -180,6 +180,12 @@ def side_called(word: str, words: Words) -> int | None:
     return None
 
 
+def side_option(word: str, words: Words) -> str:
+    """The side that the user's own word stands for, and any other word unchanged."""
+    side = side_called(word, words) if isinstance(word, str) else None
+    return word if side is None else SIDES[side]
+
+
 def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, int]:
     """The side and index of `name`, `"side:name"` or `(side, name)`."""
     sides: tuple[int, ...] = (DOCTORS, HOSPITALS)

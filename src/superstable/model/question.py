@@ -10,12 +10,13 @@ import numpy as np
 
 from .arrays import Array, Floats, Mask
 from .errors import InputError, require_count, require_one_of
+from .from_python import from_series
 from .instance import Instance, find_agent
 from .lists import DOCTORS, HOSPITALS, SIDES
 
 Agent = tuple[int, int]  # side and index
 STABILITIES = ("super", "strong", "weak")
-MAX_COST = 1e15
+MIN_COST, MAX_COST = 1e-15, 1e15
 
 
 @dataclass(frozen=True)
@@ -100,9 +101,10 @@ def tidy(cost: float) -> float:
 def as_cost(value: object, place: str) -> float:
     if isinstance(value, Real) and not isinstance(value, bool):
         number: float = value  # type: ignore[assignment]
-        if 0 <= number <= MAX_COST:
+        if number == 0 or MIN_COST <= number <= MAX_COST:
             return float(number)
-    raise InputError(f"{place}: a cost must be a number from 0 to {MAX_COST:g}, not {value!r:.60}")
+    span = f"0, or from {MIN_COST:g} to {MAX_COST:g}"
+    raise InputError(f"{place}: a cost must be a number, {span}, not {value!r:.60}")
 
 
 def delete_question(
@@ -123,6 +125,7 @@ def delete_question(
                     f"--max-{label} contradicts --delete {delete}: "
                     f"use --delete {label} or --delete both"
                 )
+    costs = from_series(costs)
     if costs is not None and not isinstance(costs, Mapping):
         raise InputError(f"costs: expected agents mapped to numbers, not {costs!r:.60}")
     priced: dict[Agent, float] = {}

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ..model.arrays import Array, Floats, Ints
+from ..model.errors import InternalError
 from ..model.lists import DOCTORS, HOSPITALS, positions_of_agents
 from ..model.text import figure
 from ..optimize.clock import Clock
@@ -119,7 +120,8 @@ class Search:
             if local.upper[0] == before:
                 break
         standing.gone[agents] = local.gone
-        standing.upper[part], standing.lower[part] = local.upper[0], local.lower[0]
+        standing.upper[part] = local.upper[0]
+        standing.lower[part] = math.inf if local.impossible else local.lower[0]
         self._report()
 
     def _branch(
@@ -137,7 +139,7 @@ class Search:
             extra: Array = relaxed[1][np.append(pairs, agents + doctors.pairs)]
             ceiling = below - 1 + 1e-6 if local.task.is_whole else below
             ruled_out = relaxed[0][part] + extra > ceiling
-        # What this walk finds counts only if HiGHS does not finish, since it depends on timing.
+        # What this walk finds counts only if the clock expires, since it depends on timing.
         aside = Standing(local.task, local.part)
         walk = Walk(aside, clock)
         if below < math.inf:
@@ -159,8 +161,10 @@ class Search:
         if gone is not None:
             local.offer(gone)
         local.raise_bounds(bound)
-        if aside.upper[0] < math.inf:
+        if clock.expired and aside.upper[0] < math.inf:
             local.offer(aside.gone)
+        if local.upper[0] < local.lower[0] * (1 - 1e-6):
+            raise InternalError("HiGHS gave a bound that a known repair contradicts")
 
     def _used(self, method: str) -> None:
         if method not in self.methods:

@@ -83,7 +83,15 @@ class Curve:
 
     def _explore(self) -> None:
         """Find the fewest in all, and then lean on each side in turn."""
-        standing = Standing(self.task, np.zeros(len(self.task.price), np.int32))
+        whole = np.zeros(len(self.task.price), np.int32)
+        if not self.task.market[HOSPITALS].is_unit():  # then that end needs a search of its own
+            price = np.where(self.task.everyone(HOSPITALS), 1, np.inf)
+            end = Search(Standing(Task(self.task.market, price), whole), self.clock.share(0.25))
+            end.run()
+            self.methods += end.methods
+            self._add(end.standing.gone)
+            self._at_least(int(end.standing.lower[0]) - 1, 1)
+        standing = Standing(self.task, whole)
         standing.witness = self._add
         search = Search(standing, self.clock.share(0.4))
         search.run()

@@ -137,10 +137,11 @@ def _in_units(price: Floats) -> tuple[Floats, float]:
 
 
 def _without_needless(standing: Standing) -> Mask:
-    """Bring back the agents who cost nothing to delete, where the repair holds with them."""
+    """Bring back the agents whose price is too small to notice, where the repair holds."""
     task, gone = standing.task, standing.gone.copy()
+    slight = task.price <= 2 * TOLERANCE * standing.upper.sum()
     for side in (DOCTORS, HOSPITALS):
-        free = indices(task.sides(gone & (task.price == 0))[side])
+        free = indices(task.sides(gone & slight)[side])
         if len(free):
             market = task.without(gone)
             receivers, state = market[1 - side], propose(market, side).state

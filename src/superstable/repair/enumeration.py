@@ -16,7 +16,7 @@ from ..model.lists import Lists
 from ..optimize.clock import Clock
 from .task import Task
 
-STEPS_PER_CALL = 50_000
+OFFERS_PER_CALL = 1_000_000  # the clock is read between calls
 MOST_AGENTS = 5_000
 QUICK_EFFORT = 2e6
 DENSE_EFFORT = 4e9
@@ -105,9 +105,9 @@ def best_by_size(task: Task, side: int, most: int, clock: Clock) -> tuple[list[M
         np.zeros((sizes, agents), np.bool_),
     )
     explore = _explore.sized(int(effort(task, side, sizes - 1)))
-    finished = False
+    finished, steps = False, 1 + OFFERS_PER_CALL * agents // proposers.pairs
     while not finished and not clock.expired:
-        finished = explore(proposers, receivers, state, path, STEPS_PER_CALL)
+        finished = explore(proposers, receivers, state, path, steps)
     repairs = []
     for skipped in path.best:
         gone = task.nobody()

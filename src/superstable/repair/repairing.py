@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.instance import Instance, require_instance
+from ..model.instance import Instance, require_instance, side_option
 from ..model.question import SeatQuestion, delete_question
 from ..model.result import Result
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
@@ -47,7 +47,7 @@ def repair(
     with running(time_limit) as clock:
         if seats is None:
             budgets = (max_doctors, max_hospitals)
-            sides = "hospitals" if delete is None else delete
+            sides = "hospitals" if delete is None else side_option(delete, instance.words)
             question = delete_question(instance, sides, budgets, costs, keep)
             return Deletion(instance, question).answer(clock)
         others = {
