@@ -27,17 +27,6 @@ TABLES = [
 ]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read_texts(*texts, **options):
-        paths = [tmp_path / f"{name}.csv" for name in ("one", "two")[: len(texts)]]
-        for path, text in zip(paths, texts, strict=True):
-            path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return ss.read(*paths, **options)
-
-    return read_texts
-
-
 def text_of(name):
     return (INPUTS / name).read_text("utf-8")
 
@@ -298,6 +287,15 @@ def test_one_workbook_with_a_sheet_for_each_side(tmp_path, layout):
     instance = ss.read(workbook(tmp_path / "book.xlsx", sheets), scores=layout == "matrix")
     assert instance == MARKET
     assert str(instance).startswith("4 students, 3 schools")
+
+
+def test_headers_outrank_the_names_of_sheets(tmp_path):
+    sheets = {
+        "Student rankings": text_of("long-hospitals.csv"),
+        "School choices": text_of("long-doctors.csv"),
+    }
+    sheets["Limits"] = "school,max\nNorth,2"
+    assert ss.read(workbook(tmp_path / "book.xlsx", sheets)) == MARKET
 
 
 def test_a_workbook_keeps_every_digit_and_reports_formula_errors(tmp_path):

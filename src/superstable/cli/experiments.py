@@ -11,7 +11,7 @@ from ..formats.writing import INSTANCE_SUFFIXES
 from ..model.document import FORMAT
 from ..model.errors import InputError
 from ..model.summary import columns
-from ..model.text import printable
+from ..model.text import counted, printable
 from ..study.estimates import varying
 from ..study.generating import MODELS
 from ..study.studying import MEASURES
@@ -122,7 +122,8 @@ def study(
     if as_json:
         say_json({"format": FORMAT, "points": ss.summarise_study(rows).to_dicts()})
     else:
-        say(f"Means over {seeds:,} markets, with 95% confidence intervals.\n\n{_table(rows)}")
+        say(f"Means over {counted(seeds, 'market')}, with 95% confidence intervals.\n")
+        say(_table(rows))
     return ANSWER
 
 

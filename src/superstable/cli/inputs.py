@@ -31,6 +31,9 @@ class Input:
     capacities: Annotated[str | None, option("FILE", "Each hospital's seats.")] = None
     scores: Annotated[bool, Option("--scores", help="Higher values are better.")] = False
     ranks: Annotated[bool, Option("--ranks", help="Lower values are better.")] = False
+    values: Annotated[
+        str | None, option("KIND,KIND", "ranks,scores or scores,ranks: where the sides differ.")
+    ] = None
     doctor_cutoff: Annotated[
         float | None, option("V", "V or worse is unacceptable to a doctor.")
     ] = None

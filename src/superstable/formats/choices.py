@@ -8,10 +8,11 @@ import numpy as np
 
 from ..model.draft import Choices
 from ..model.errors import InputError
-from ..model.lists import DOCTORS, HOSPITALS
+from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.names import Names
+from ..model.text import listing
 from . import headers
-from .cells import MISSING, clean_name
+from .cells import MISSING, clean_name, is_number
 from .options import ROLES
 from .side_tables import capacities_in, capacity_column
 from .statement import ORDER, Statement
@@ -33,6 +34,19 @@ def choice_columns(table: Table) -> list[int]:
     return [at for _, at in numbered]
 
 
+def ranking_column(table: Table) -> int | None:
+    """The one column that holds each whole list, best first, as a ranking question exports it."""
+    found = [
+        at
+        for at, header in enumerate(table.header)
+        if at and {"rank", "ranking", "order"}.intersection(headers.tokens(header))
+    ]
+    is_list = len(found) == 1 and table.holds_text(found[0])
+    return (
+        found[0] if is_list and any(";" in cell for cell in table.distinct(found[0])[0]) else None
+    )
+
+
 def owner_column(table: Table, side: int) -> int:
     """The column that names each row."""
     if (named := table.column_for(ROLES[side])) is not None:
@@ -44,8 +58,9 @@ def owner_column(table: Table, side: int) -> int:
     ]
     plain = [at for at in free if not headers.is_bookkeeping(table.header[at])]
     nouns = {at: headers.noun(table.header[at]) for at in plain if table.header[at]}
+    own = [at for at, noun in nouns.items() if headers.SIDE_OF.get(noun) == side]
     for fitting in (
-        [at for at, noun in nouns.items() if headers.SIDE_OF.get(noun) == side],
+        own,
         [
             at
             for at in nouns
@@ -54,7 +69,13 @@ def owner_column(table: Table, side: int) -> int:
         [at for at, noun in nouns.items() if not noun or noun in headers.SIDE_OF],
         *(found for found in (list(nouns), plain, free) if len(found) == 1),
     ):
-        if fitting:
+        if fitting and headers.SIDE_OF.get(nouns.get(fitting[0], "")) == 1 - side:
+            raise table.error(
+                f"its rows are headed {table.header[fitting[0]]!r}, but it is read as the "
+                f"{SIDES[side]}' choices. Give the doctors' file first, or confirm with "
+                f"--column {ROLES[side]}=HEADER"
+            )
+        if fitting and len({nouns[at] for at in own}) <= 1:
             return fitting[0]
     raise table.error(
         f"cannot tell which column names each row. Say so with --column {ROLES[side]}=HEADER"
@@ -68,7 +89,11 @@ def owners(table: Table, side: int) -> Names:
 def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
     """`known` has the other side's names, which tell a name with a comma from a tie."""
     label, columns, seats = owner_column(table, side), choice_columns(table), capacity_column(table)
-    if not columns:
+    ranking = None if columns else ranking_column(table)
+    if ranking is not None:
+        columns = [ranking]
+        table.note(f"Read {table.header[ranking]!r} in {table.source} as lists, best first.")
+    elif not columns:
         columns = [at for at in range(label + 1, len(table.header)) if at != seats]
     noun = headers.noun(table.header[label])
     if side == DOCTORS and seats is not None:
@@ -79,13 +104,21 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
     alone = {
         clean_name(cell) for column in cells for cell in column if not re.search("[,;\n]", cell)
     }
-    familiar = set(known) or alone
+    options = table.options
+    numeric = alone - {""} and all(map(is_number, alone - {""}))
+    if numeric and (options.ranks or options.scores) and options.indifferent and not options.format:
+        raise table.error(
+            "the cells could be values, or the names of choices. "
+            "Say which with --format matrix or --format choices"
+        )
     partners: dict[str, int] = {}
     entries: list[tuple[int, int, int, int]] = []
     answered: dict[int, tuple[int, list[list[str]]]] = {}
     for row, owner in enumerate(agent.tolist()):
-        ties = [_names_in(column[row], familiar, known) for column in cells]
+        ties = [_names_in(column[row], alone, known) for column in cells]
         listed = [name for tie in ties for name in tie]
+        if ranking is not None:
+            ties = [[name] for name in listed]
         if owner == BLANK:
             if listed:
                 raise InputError(f"{table.place(row)}: this row has no name")
@@ -107,6 +140,8 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
             for place, tie in enumerate(ties, 1)
             for name in tie
         ]
+    if idle := [names[owner] for owner, (_, ties) in answered.items() if not any(ties)]:
+        table.note(f"In {table.source}, no choice is made by {listing(idle, len(idle), 5)}.")
     owned, partner, value, rows = np.array(entries, np.int32).reshape(-1, 4).T
     choices = Choices(owned, partner, value, lambda at: table.place(rows[at]))
     both = (names, Names.of(partners))
@@ -121,12 +156,13 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
     )
 
 
-def _names_in(cell: str, familiar: Collection[str], known: Collection[str]) -> list[str]:
-    """The names in a cell. A comma parts them only where that gives a familiar name."""
+def _names_in(cell: str, alone: Collection[str], known: Collection[str]) -> list[str]:
+    """The names in a cell. A comma parts them only where that gives names seen elsewhere."""
     if clean_name(cell) in known:
         return [clean_name(cell)]
     names = []
     for piece in map(clean_name, re.split("[;\n]", cell)):
         parts = list(map(clean_name, re.split("[,|]", piece)))
-        names += parts if piece not in known and any(p in familiar for p in parts) else [piece]
+        tie = any(part in known for part in parts) if known else all(p in alone for p in parts)
+        names += parts if tie and piece not in known else [piece]
     return [name for name in names if name in known or name.casefold() not in MISSING]

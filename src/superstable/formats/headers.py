@@ -22,7 +22,28 @@ _DIRECTION = {
     **dict.fromkeys(("score", "scores", "rating", "points", "utility"), "scores"),
     **dict.fromkeys(("value", "preference", "pref", "priority", "grade", "mark", "weight"), ""),
 }
-_CAPACITY = {"capacity", "capacities", "seats", "places", "quota", "slots", "spaces", "vacancies"}
+_CAPACITY = re.compile(
+    r"\b(capacit(y|ies)|seats|places|quota|slots|spaces|spots|vacancies|openings|intake"
+    rf"|(max|maximum|many|number of) ({_NOUNS[DOCTORS].replace(' ', '|')}|post|positions))\b"
+)
+_NOT_CAPACITY = {"taken", "filled", "used", "left", "remaining"}
+_LOWER = {"lower", "min", "minimum"}
+# Words for the two ends of a ranking, which stand for another side in each file.
+_RELATIVE = {
+    "from",
+    "to",
+    "rater",
+    "rated",
+    "ranker",
+    "ranked",
+    "source",
+    "target",
+    "agent",
+    "partner",
+}
+_BEST = re.compile(r"(\d+|low|high|small|larg|big)[a-z]*\s*(?:=| is| being)\s*(?:the )?([a-z]+)")
+_GOOD = ("best", "better", "top", "high", "most", "first", "fav")
+_BAD = ("wors", "low", "least", "last")
 _CHOICE = {"choice", "preference", "pref", "rank", "option", "pick", "wish", "priority"}
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
 _NUMBER_OF = {word: number for number, word in enumerate(_ORDINALS.split(), 1)} | {"top": 1}
@@ -45,7 +66,7 @@ def _unglued(word: str) -> list[str]:
 
 def noun(header: str) -> str:
     """What a column of names holds: "Student ID" gives "student", and "Name" nothing."""
-    return " ".join(word for word in tokens(header) if word not in _FILLER)
+    return " ".join(word for word in tokens(header) if word not in _FILLER | _RELATIVE)
 
 
 def side_named(text: str) -> tuple[int, str] | None:
@@ -59,46 +80,66 @@ def direction(header: str) -> str | None:
     said = {_DIRECTION[word] for word in tokens(header) if word in _DIRECTION}
     if not said:
         return None
-    said.discard("")
+    for end, quality in _BEST.findall(header.casefold()):  # "1 = best", "lower is better"
+        if quality.startswith(_GOOD + _BAD):
+            low = end in ("0", "1", "low", "small")
+            return "ranks" if low == quality.startswith(_GOOD) else "scores"
+    said -= {"", "ranks"} if "percentile" in tokens(header) else {""}
     return said.pop() if len(said) == 1 else ""
 
 
 def value_owner(header: str, nouns: tuple[str, str]) -> int | None:
-    """Whose values a column holds: the side named after "by", or else the side named first."""
-    text = f" {' '.join(tokens(header))} "
-    text = re.split(" (?:by|from)(?= )", text)[-1]
-    for words in (nouns, ("doctor", "hospital")):
+    """Whose values a column holds: the side named after "by", or else the side named first.
+
+    A rank or score "of", "for" or "to" a side is one that the other side gives.
+    """
+    words = (word for word in tokens(header) if word != "the")
+    text = re.split(" (?:by|from)(?= )", f" {' '.join(words)} ")[-1]
+    for vocabulary in (nouns, ("doctor", "hospital")):
         found = [
             (text.find(f" {word} "), -len(word), side)
-            for side, word in enumerate(words)
+            for side, word in enumerate(vocabulary)
             if word and f" {word} " in text
         ]
         if found:
-            return min(found)[2]
+            at, _, side = min(found)
+            given_to = text[:at].endswith((" of", " for", " to", " on"))
+            return 1 - side if given_to and not text[:at].endswith(" preference of") else side
     return None
 
 
 def is_capacity(header: str) -> bool:
-    return bool(_CAPACITY.intersection(tokens(header))) and not is_lower_quota(header)
+    words = tokens(header)
+    if (_LOWER | _NOT_CAPACITY).intersection(words) or SIDE_OF.get("".join(words[:1])) == DOCTORS:
+        return False
+    return bool(_CAPACITY.search(" ".join(words)))
 
 
 def is_lower_quota(header: str) -> bool:
-    words = set(tokens(header))
-    return bool(words & {"lower", "min", "minimum"}) and bool(words & _CAPACITY)
+    words = tokens(header)
+    return bool(_LOWER.intersection(words) and _CAPACITY.search(" ".join(words)))
 
 
 def choice_number(header: str) -> int | None:
-    """The 2 of "Choice 2", "2nd choice" or "Second preference"."""
-    words = tokens(header)
+    """The 2 of "Choice 2", "2nd choice" or "Q7 Second preference"."""
+    words = tokens(_BEST.sub("", re.sub(r"\([^)]*\d\s*(-|to)\s*\d[^)]*\)", "", header)))
+    plain = [int(word) for word in words if word.isdecimal()]
     numbers = [
-        _NUMBER_OF.get(word) or int(word.rstrip("stndrh"))
+        _NUMBER_OF.get(word) or int(word[:-2])
         for word in words
-        if word in _NUMBER_OF or word[0].isdecimal()
-    ]
-    about = _CHOICE.intersection(words) or (len(words) == 1 and not words[0].isdecimal())
+        if word in _NUMBER_OF or (word[0].isdecimal() and not word.isdecimal())
+    ] or plain
+    about = _CHOICE.intersection(words) or (len(words) == 1 and not plain)
     if len(numbers) != 1 or not about or {"why", "reason", "comment"}.intersection(words):
         return None
-    return numbers[0]
+    return numbers[0] if numbers[0] < 1900 else None  # else it is a year
+
+
+def is_statistic(name: str) -> bool:
+    """Whether a row or a column that was taken for an agent looks like something else."""
+    words = set(tokens(name))
+    telling = {"total", "totals", "sum", "average", "mean", "count", "id", "gpa", "year", "age"}
+    return bool(words & telling) and words <= telling | {"row", "grand", *_DIRECTION, *SIDE_OF}
 
 
 def is_bookkeeping(header: str) -> bool:

@@ -1,5 +1,6 @@
 """Tell which layout each table has, and join the tables into a draft."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -8,10 +9,10 @@ from ..model.errors import InputError
 from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.text import listing
 from . import headers
-from .choices import choice_columns, owners, read_choices
+from .choices import choice_columns, owners, ranking_column, read_choices
 from .matrices import read_matrices, read_matrix
 from .options import Options
-from .pairs import name_columns, read_long, read_pairs, value_columns
+from .pairs import has_both_sides, read_long, read_pairs, value_columns
 from .statement import Statement, draft_from_statements
 from .table import Table
 from .workbook import sheet_named
@@ -21,10 +22,10 @@ def layout_of(table: Table) -> str:
     """One of "pairs" (which covers long tables), "choices" and "matrix"."""
     if table.options.format:
         return "pairs" if table.options.format == "long" else table.options.format
-    if choice_columns(table):
+    if choice_columns(table) or ranking_column(table) is not None:
         return "choices"
     grid = any(header.endswith("]") for header in table.header)
-    valued = [at for at in value_columns(table) if at or len(table.header) < 6]
+    valued = value_columns(table)
     nouns = {headers.SIDE_OF.get(headers.noun(header)) for header in table.header}
     if {DOCTORS, HOSPITALS} <= nouns or {"doctor", "hospital"} <= set(table.options.columns):
         return "pairs"
@@ -45,6 +46,11 @@ def draft_from_tables(tables: list[Table], hospitals: Collection[str], options: 
             nouns = list(statement.nouns)
             nouns[named[0]] = nouns[named[0]] or named[1]
             statement.nouns = nouns[0], nouns[1]
+        hint = None if statement.direction else headers.direction(table.title)
+        if (hint == "ranks" and options.scores) or (hint == "scores" and options.ranks):
+            table.note(
+                f"The name of {table.source} speaks of {hint}. If the sides differ, use --values."
+            )
     return draft_from_statements(statements, options)
 
 
@@ -65,6 +71,10 @@ def _one_table(table: Table, hospitals: Collection[str]) -> list[Statement]:
             "this holds the choices of one side. Give the other side's file too, or "
             "--indifferent hospitals if they have no preferences"
         )
+    others = stated.names[1 - side]
+    if side == HOSPITALS or not hospitals:  # no other table can show up a stray name
+        which = listing(others, len(others), 20)
+        table.note(f"Took the {SIDES[1 - side]} from {table.source} alone: {which or 'none'}.")
     return [stated, stated.mirrored()][:: -1 if side else 1]
 
 
@@ -95,15 +105,27 @@ def _two_tables(tables: list[Table], hospitals: Collection[str]) -> list[Stateme
     return [statements[DOCTORS], statements[HOSPITALS]]
 
 
+def _leading_side(table: Table) -> int | None:
+    """The side that the first header to name one speaks of: usually whose list a row holds."""
+    nouns = (headers.noun(re.split(r"[\\/|]", header)[0]) for header in table.header[:3])
+    return next((headers.SIDE_OF[noun] for noun in nouns if noun in headers.SIDE_OF), None)
+
+
 def _check_order(tables: list[Table], layouts: list[str]) -> None:
     """Catch the hospitals' table given first, which would swap the two sides' values."""
     first, second = tables
-    if layouts == ["pairs", "pairs"] and not first.options.columns:
-        leading = [int(h < d) for d, h in (name_columns(t, s) for s, t in enumerate(tables))]
-        if leading == [HOSPITALS, DOCTORS]:
+    if not first.options.columns and not first.options.rows:
+        for table, layout in zip(tables, layouts, strict=True):
+            if layout == "pairs" and has_both_sides(table):
+                raise InputError(
+                    f"{table.source} holds both sides' values, so it takes no second table. "
+                    "Capacities go after --capacities, and --sheet picks one sheet"
+                )
+        if list(map(_leading_side, tables)) == [HOSPITALS, DOCTORS]:
+            option = "--rows" if "matrix" in layouts else "--column doctor=HEADER"
             raise InputError(
                 f"{first.source} starts with the hospitals and {second.source} with the doctors. "
-                "Give the doctors' file first, or confirm the order with --column doctor=HEADER"
+                f"Give the doctors' file first, or confirm the order with {option}"
             )
     named = [headers.side_named(table.title) for table in tables]
     if [found and found[0] for found in named] == [HOSPITALS, DOCTORS]:
@@ -124,6 +146,9 @@ def choose_sheets(
     else:
         chosen = [sheet for sheet in rest if len(sheet.header) > 1] or rest
         sided = [(found[0], s) for s in chosen if (found := headers.side_named(s.title))]
+        leading = list(map(_leading_side, chosen))
+        if leading in ([DOCTORS, HOSPITALS], [HOSPITALS, DOCTORS]):  # headers outrank names
+            sided = [(side or 0, sheet) for side, sheet in zip(leading, chosen, strict=True)]
         if most == 2 and sorted(side for side, _ in sided) == [DOCTORS, HOSPITALS]:
             chosen = [sheet for _, sheet in sorted(sided, key=lambda found: found[0])]
         elif len(chosen) == 2 and len(sided) == 1 and chosen[sided[0][0]] is not sided[0][1]:
@@ -141,7 +166,10 @@ def choose_sheets(
 
 
 def _holds_capacities(sheet: Table) -> bool:
-    if headers.is_capacity(sheet.title) and len(sheet.header) == 2:
+    if len(sheet.header) == 2 and (
+        headers.is_capacity(sheet.title)
+        or headers.noun(sheet.header[1]) in ("max", "limit", "size")
+    ):
         return True
     plain = replace(sheet, options=Options())
     listed = any(map(headers.is_capacity, sheet.header)) and layout_of(plain) == "matrix"

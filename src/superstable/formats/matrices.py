@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Array
-from ..model.draft import Choices
+from ..model.draft import Choices, as_capacity
 from ..model.errors import InputError
 from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.names import Names
+from ..model.question import tidy
 from ..model.text import folded
 from . import headers
 from .cells import MISSING, clean_name, is_number, trimmed
@@ -29,6 +30,7 @@ class Matrix:
     values: Array
     lines: Array  # the table's row for each of ours
     capacities: dict[str, int]
+    seated: int | None  # the side that the rows must be, for the capacities to be hospitals'
     nouns: tuple[str, str]  # what the corner calls the rows and the columns
 
     @classmethod
@@ -42,7 +44,13 @@ class Matrix:
             and (at > label or (header and not headers.is_bookkeeping(header)))
             and not _is_remark(table, at)
         ]
-        if not used:
+        corner_is_data = is_number(table.header[label]) or table.header[label] in rows.index
+        repeated = len(rows) < np.count_nonzero(agent != BLANK)
+        if corner_is_data and not table.options.format:
+            raise table.error(
+                "this looks like data, but it must be a header. If it is, give --format matrix"
+            )
+        if not used or (repeated and _is_remark(table, min(label + 1, len(table.header) - 1))):
             raise table.error(
                 "this is none of the known layouts: no header speaks of ranks, scores or choices, "
                 "and it is no matrix of numbers. --format and --column can say what it is"
@@ -70,20 +78,37 @@ class Matrix:
                 )
             table.note(f"Dropped {table.place(row)}, an exact repeat of an earlier row.")
         capacities = {} if seats is None else capacities_in(table, rows, agent, seats)
+        seated = HOSPITALS if capacities else None
+        is_seats = np.array([headers.is_capacity(name) for name in rows], np.bool_)
+        for row in first[is_seats][:1]:
+            stated = zip(labels, values[row].tolist(), strict=True)
+            capacities = {
+                h: as_capacity(tidy(n), table.place(row)) for h, n in stated if not np.isnan(n)
+            }
+            rows, first, seated = (
+                Names.of(rows.take(np.flatnonzero(~is_seats))),
+                first[~is_seats],
+                DOCTORS,
+            )
         corner = [headers.noun(part) for part in re.split(r"[\\/|]", table.header[label])]
         nouns = [noun if noun in headers.SIDE_OF else "" for noun in [*corner, ""][:2]]
-        return cls(table, rows, columns, values[first], first, capacities, (nouns[0], nouns[1]))
+        return cls(
+            table, rows, columns, values[first], first, capacities, seated, (nouns[0], nouns[1])
+        )
 
     def corner_says(self) -> int | None:
-        """The side of the rows, by the corner's words or a column of capacities."""
+        """The side of the rows, by the corner's words or by capacities."""
         rows, columns = (headers.SIDE_OF.get(noun) for noun in self.nouns)
-        if self.capacities:
-            return HOSPITALS
+        if self.seated is not None:
+            return self.seated
         return rows if rows is not None else None if columns is None else 1 - columns
 
     def statement(self, side: int, rows: int) -> Statement:
-        if self.capacities and rows != HOSPITALS:
-            raise self.table.error("the rows are doctors, who cannot have a capacity")
+        if self.seated not in (None, rows):
+            raise self.table.error("it gives capacities to the doctors, who cannot have any")
+        lone_word = any(self.nouns) and not all(self.nouns) and not self.table.options.rows
+        if lone_word and (side, rows) == (DOCTORS, HOSPITALS):
+            _assumed(self, rows)  # a lone word in the corner may label the header instead
         row, column = np.nonzero(~np.isnan(self.values))
         owner, partner = (row, column) if rows == side else (column, row)
         choices = Choices(
@@ -169,7 +194,8 @@ def read_matrices(tables: list[Table], hospitals: Collection[str]) -> list[State
     first, second = map(Matrix.of, tables)
     rows = rows_of(first, DOCTORS, ((), hospitals))
     # The second matrix is turned to fit the first, which may in turn settle the first.
-    other = rows_of(second, HOSPITALS, (first.rows.all, first.columns.all)[:: -1 if rows else 1])  # type: ignore[arg-type]
+    axes = first.rows.all, first.columns.all
+    other = rows_of(second, HOSPITALS, (axes[1], axes[0]) if rows else axes)
     if other is None:
         raise second.table.error(
             f"its labels do not show which way it faces {first.table.source}. {ASK}"
@@ -180,6 +206,11 @@ def read_matrices(tables: list[Table], hospitals: Collection[str]) -> list[State
         if said is None and other == DOCTORS:
             _assumed(first, DOCTORS)
         other = other if said is None else said
+    if (rows, other) == (HOSPITALS, DOCTORS) and not first.table.options.rows:
+        first.table.note(
+            f"Read {first.table.source} as the doctors' values, since it came first, but its rows "
+            f"are hospitals and those of {second.table.source} are doctors. Are the two swapped?"
+        )
     return [first.statement(DOCTORS, rows), second.statement(HOSPITALS, other)]
 
 

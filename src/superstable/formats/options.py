@@ -28,11 +28,12 @@ class Options:
     sheets: Sequence[str] = ()
     decimal: str | None = None
     encoding: str | None = None
+    values: str | None = None
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        if self.scores and self.ranks:
-            raise InputError("--scores and --ranks contradict each other: give one")
+        if self.scores + self.ranks + (self.values is not None) > 1:
+            raise InputError("--scores, --ranks and --values contradict each other: give one")
         for label, cutoff in zip(("doctor", "hospital"), self.cutoffs, strict=True):
             if cutoff is not None and not (isinstance(cutoff, Real) and math.isfinite(cutoff)):
                 raise InputError(f"--{label}-cutoff must be a finite number, not {cutoff!r}")
@@ -41,6 +42,7 @@ class Options:
         for option, value, allowed in (
             ("--format", self.format, ("json", *TABLE_FORMATS, *BRACKET_FORMATS)),
             ("--indifferent", self.indifferent, SIDES),
+            ("--values", self.values, ("ranks,scores", "scores,ranks")),
             ("--decimal", self.decimal, ("point", "comma")),
             *(("--column", role, ROLES) for role in self.columns),
             *(("--rows", side, SIDES) for side in (self.rows.split(",") if self.rows else ())),

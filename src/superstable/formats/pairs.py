@@ -18,6 +18,7 @@ from .statement import ORDER, Statement
 from .table import BLANK, Table
 
 ROLE = ROLES[:2]
+SCHOOL_CHOICE = ["preference", "priority"]  # that field's words for the two sides' values
 
 
 def value_columns(table: Table) -> list[int]:
@@ -26,7 +27,8 @@ def value_columns(table: Table) -> list[int]:
     return [
         at
         for at, header in enumerate(table.header)
-        if at in named or (headers.direction(header) is not None and at not in names)
+        if at in named
+        or (headers.direction(header) is not None and at not in names and not table.holds_text(at))
     ]
 
 
@@ -87,6 +89,8 @@ def _value_column(table: Table, side: int, nouns: tuple[str, str], alone: bool) 
     other = table.column_for(f"{ROLE[1 - side]}-value")
     values = [at for at in value_columns(table) if at != other]
     fitting = [at for at in values if headers.value_owner(table.header[at], nouns) == side]
+    if [headers.noun(table.header[at]) for at in values] in (SCHOOL_CHOICE, SCHOOL_CHOICE[::-1]):
+        fitting = [at for at in values if headers.noun(table.header[at]) == SCHOOL_CHOICE[side]]
     fitting = fitting or (values if alone else [])
     explicit = [at for at in fitting if headers.direction(table.header[at])]
     fitting = explicit or fitting
@@ -96,6 +100,12 @@ def _value_column(table: Table, side: int, nouns: tuple[str, str], alone: bool) 
             f"{SIDES[side]}' values. Choose with --column {ROLE[side]}-value=HEADER"
         )
     return fitting[0] if fitting else None
+
+
+def has_both_sides(table: Table) -> bool:
+    nouns = _nouns(table, name_columns(table))
+    owners = {headers.value_owner(table.header[at], nouns) for at in value_columns(table)}
+    return {DOCTORS, HOSPITALS} <= owners
 
 
 def read_pairs(table: Table) -> list[Statement]:
@@ -122,6 +132,8 @@ def read_pairs(table: Table) -> list[Statement]:
             f"no column holds the {SIDES[missing]}' ranks or scores. Give their file too, or "
             f"--column {ROLE[missing]}-value=HEADER, or --indifferent {SIDES[missing]}"
         )
+    if {"of", "for", "to", "on"}.intersection(headers.tokens(table.header[doctors])):
+        table.note(f"Read {table.header[doctors]!r} in {table.source} as the doctors' values.")
     stated, other = _read(table, DOCTORS, columns, [doctors, hospitals])
     mirror = stated.mirrored(other)
     mirror.direction = headers.direction(table.header[hospitals]) or ""
@@ -135,6 +147,8 @@ def read_long(table: Table, side: int, like: Sequence[str] = ()) -> Statement:
         raise table.error(
             f"no column holds ranks or scores. Name it with --column {ROLE[side]}-value=HEADER"
         )
+    if headers.value_owner(table.header[value], _nouns(table, columns)) == 1 - side:
+        table.note(f"Read {table.header[value]!r} in {table.source} as the {SIDES[side]}' values.")
     return _read(table, side, columns, [value])[0]
 
 

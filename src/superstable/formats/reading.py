@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.draft import Draft, as_capacity
 from ..model.errors import InputError
+from ..model.from_python import from_series
 from ..model.instance import Instance, instance_from
 from ..model.names import as_name
 from .brackets import read_brackets
@@ -28,6 +29,7 @@ def read(
     capacities: Any = None,
     scores: bool = False,
     ranks: bool = False,
+    values: str | None = None,
     doctor_cutoff: float | None = None,
     hospital_cutoff: float | None = None,
     round: int | None = None,
@@ -52,8 +54,18 @@ def read(
     <Instance: 2 students, 1 lab, 2 seats, 2 acceptable pairs>
     """
     options = Options(
-        *(scores, ranks, (doctor_cutoff, hospital_cutoff), round, format, indifferent, rows),
-        *(columns or {}, [sheets] if isinstance(sheets, str) else sheets, decimal, encoding),
+        scores=bool(scores),
+        ranks=bool(ranks),
+        values=values,
+        cutoffs=(doctor_cutoff, hospital_cutoff),
+        round=round,
+        format=format,
+        indifferent=indifferent,
+        rows=rows,
+        columns=columns or {},
+        sheets=[sheets] if isinstance(sheets, str) else sheets,
+        decimal=decimal,
+        encoding=encoding,
     )
     return instance_from(_draft(source, hospitals, capacities, options))
 
@@ -70,7 +82,7 @@ def _draft(first: Any, second: Any, capacities: Any, options: Options) -> Draft:
     if isinstance(capacities, list | tuple | np.ndarray):
         capacities = dict(enumerate(capacities))  # a matrix's hospitals are named 0, 1, ...
     if capacities is not None:
-        seats = open_source(capacities, "capacities", options)
+        seats = open_source(from_series(capacities), "capacities", options)
     stated, noun = _capacities(seats, tables, options)
     if tables:
         draft = draft_from_tables(tables, stated, options)

@@ -12,12 +12,14 @@ from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.question import STABILITIES, tidy
 from ..model.result import Frontier, Result
 from ..model.summary import facts, large_losses, verdict
+from ..model.text import respellings
 from . import headers
 from .cells import MISSING, clean_name
 from .pairs import name_columns
 from .table import Table
 
 Rows = Iterator[Sequence[Any]]
+NOBODY = {*MISSING, "unmatched", "unallocated", "unassigned", "unplaced", "not placed"}
 
 
 def allocation_rows(result: Result) -> Rows:
@@ -76,8 +78,10 @@ def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
         columns = (0, 1) if table.header == ["", ""] else name_columns(table, like=nouns)
 
     def cells(column: int, names: Any = ()) -> list[str]:
-        cleaned = (text if text in names else clean_name(text) for text in table.texts(column))
-        return [text if text in names or text.casefold() not in MISSING else "" for text in cleaned]
+        cleaned = [text if text in names else clean_name(text) for text in table.texts(column)]
+        respelled = respellings((text for text in cleaned if text and text not in names), names)
+        cleaned = [respelled.get(text, text) for text in cleaned]
+        return [text if text in names or text.casefold() not in NOBODY else "" for text in cleaned]
 
     doctors, hospitals = (cells(column, known[side]) for side, column in enumerate(columns))
     statuses = cells(extra["status"]) if ours else ["matched"] * len(doctors)

@@ -17,12 +17,14 @@ from .result_tables import document_from_table
 from .side_tables import read_costs
 from .sources import as_table, open_source
 
+FRAGILE = "tie_dependent_pairs"
+
 
 def verify(instance: Instance, result: Any, *, stability: str | None = None) -> Verification:
     """Check a result against the definitions, and replay its certificate, with no solver.
 
     `result` is a `Result` or `Frontier`, its `to_dict()`, the path of a saved one, or a matching
-    from anywhere: a list of (doctor, hospital) pairs, or a table of them. With `stability`, the
+    from anywhere: (doctor, hospital) pairs in a list, a dict or a table. With `stability`, the
     matching alone is checked, against that notion.
 
     >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
@@ -43,7 +45,7 @@ def verify(instance: Instance, result: Any, *, stability: str | None = None) -> 
         if stability not in (None, document.get("stability", "super")):
             kept = {key: document.get(key) for key in ("matching", "deleted", "seats")}
             document = kept | {"status": "feasible", "stability": stability}
-        return verify_result(_resolved(instance, document, name))
+        return verify_result(_resolved(instance, document, name), FRAGILE in document)
     except MismatchError as error:
         return Verification((f"The result does not fit this market: {error}",))
 
@@ -53,7 +55,7 @@ def load_result(instance: Instance, result: Any) -> Result:
     if not (isinstance(result, Result) and result.instance is instance):
         name, document = _document(instance, result)
         result = _resolved(instance, document, name)
-        if problems := verify_result(result).problems:
+        if problems := verify_result(result, FRAGILE in document).problems:
             raise InputError(f"{name} does not verify: {problems[0]}")
     loaded: Result = result
     return loaded
@@ -72,8 +74,13 @@ def load_costs(
 def _document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]]:
     if isinstance(result, Result | Frontier):
         return "the result", to_document(result) if isinstance(result, Result) else result.to_dict()
+    if isinstance(result, Mapping) and not {"status", "points", "matching"} & result.keys():
+        result = list(result.items())
     if isinstance(result, list | tuple | set | frozenset):
-        return "the matching", {"status": "feasible", "matching": list(result)}
+        placed = [
+            p for p in result if not (isinstance(p, list | tuple) and p[1:] in ([None], (None,)))
+        ]
+        return "the matching", {"status": "feasible", "matching": placed}
     options = Options()
     opened = open_source(result, "the result", options)
     if opened.kind != "json":

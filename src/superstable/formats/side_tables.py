@@ -7,7 +7,7 @@ import numpy as np
 from ..model.arrays import Ints
 from ..model.draft import Draft, as_capacity
 from ..model.errors import InputError
-from ..model.instance import Instance, find_agent
+from ..model.instance import Instance, find_agent, side_called
 from ..model.lists import HOSPITALS, SIDES
 from ..model.names import Names
 from ..model.question import as_cost, tidy
@@ -63,6 +63,8 @@ def read_capacities(table: Table) -> tuple[dict[str, int], str]:
     column = capacity_column(table)
     if column is None and len(table.header) == 2:
         column = 1
+        if table.header[column]:
+            table.note(f"Read {table.header[column]!r} in {table.source} as the capacities.")
     others = [at for at in range(len(table.header)) if at != column]
     if column is None or not others:
         raise table.error(
@@ -124,16 +126,26 @@ def adopt_noun(draft: Draft, noun: str) -> None:
 
 def read_costs(table: Table, instance: Instance) -> dict[tuple[str, str], float]:
     labels = [" ".join(headers.tokens(header)) for header in table.header]
-    if not {"side", "name", "cost"} <= set(labels):
+    nouns = list(map(headers.noun, table.header))
+    side = labels.index("side") if "side" in labels else None
+    named = [at for at, noun in enumerate(nouns) if side_called(noun, instance.words) is not None]
+    named = [labels.index("name")] if "name" in labels else named
+    if "cost" not in labels or len(named) != 1:
         raise table.error("a costs file needs the columns side, name and cost")
-    side, name, cost = (labels.index(label) for label in ("side", "name", "cost"))
+    name, cost = named[0], labels.index("cost")
     table.note_unused([side, name, cost])
-    rows = zip(table.texts(side), table.texts(name), table.numbers([cost])[0].tolist(), strict=True)
+    sides = [nouns[name]] * len(table.lines) if side is None else table.texts(side)
+    rows = zip(sides, table.texts(name), table.numbers([cost])[0].tolist(), strict=True)
     costs: dict[tuple[str, str], float] = {}
     first: dict[tuple[str, str], int] = {}
     for row, (its_side, its_name, value) in enumerate(rows):
         place, cleaned = table.place(row), clean_name(its_name)
-        key = SIDES[find_agent(instance, (its_side, cleaned), place)[0]], cleaned
+        key = (
+            SIDES[find_agent(instance, (its_side, cleaned) if its_side else cleaned, place)[0]],
+            cleaned,
+        )
+        if np.isnan(value):
+            raise InputError(f"{place}: the cost of {cleaned!r} is blank")
         if costs.setdefault(key, as_cost(value, place)) != value:
             raise InputError(f"{place}: {cleaned!r} has another cost at {table.place(first[key])}")
         first.setdefault(key, row)

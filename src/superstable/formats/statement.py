@@ -11,11 +11,13 @@ from ..model.errors import InputError
 from ..model.lists import DOCTORS, HOSPITALS, SIDES
 from ..model.names import Names
 from ..model.text import Words, counted, folded, listing, respellings, suggestion
+from . import headers
 from .options import Options
 
 ORDER = "order"  # a direction that no option changes: the values are places in a list
 NOISE = 1e-9
 MOST_COMPARED = 50_000
+MOST_INSPECTED = 2_000
 
 
 @dataclass
@@ -107,7 +109,7 @@ def _note_lookalikes(names: Names, many: str, options: Options) -> None:
         if (first := seen.setdefault(folded(name), name)) != name:
             options.notes.append(f"{first!r} and {name!r} look alike, but were read as two {many}.")
             return
-        if folded(name) in ("total", "totals", "sum", "average"):
+        if len(names) <= MOST_INSPECTED and headers.is_statistic(name):
             options.notes.append(f"{name!r} was read as one of the {many}. Delete it if it is not.")
 
 
@@ -115,11 +117,15 @@ def _directions(statements: Sequence[Statement], options: Options) -> list[str]:
     """--scores or --ranks fills in where a header is silent, and overrules where none is."""
     asked = "scores" if options.scores else "ranks" if options.ranks else ""
     said = [statement.direction for statement in statements]
+    if options.values:
+        told = zip(said, options.values.split(","), strict=True)
+        return [ORDER if direction == ORDER else kind for direction, kind in told]
     if "" in said:
         if not asked:
             raise InputError(
                 f"{statements[said.index('')].source}: nothing says whether higher or lower values "
-                "are better. Give --scores (higher is better) or --ranks (lower is better)"
+                "are better. Give --scores (higher is better) or --ranks (lower is better), or "
+                "--values ranks,scores if the doctors give ranks and the hospitals scores"
             )
         return [direction or asked for direction in said]
     if asked and any(direction not in (asked, ORDER) for direction in said):
@@ -144,6 +150,8 @@ def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> 
             with np.errstate(over="ignore", invalid="ignore"):
                 rounded = np.round(value, options.round)
             value = np.where(np.isfinite(rounded), rounded, value)
+        if direction == "ranks":
+            _note_zero_ranks(draft, side, value)
         if direction == "scores":
             value = (
                 -value if value.dtype.kind == "f" else ~value if cutoff is None else -1.0 * value
@@ -161,6 +169,18 @@ def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> 
         draft.choices[side] = Choices(choices.owner, choices.partner, value, choices.place)
         if value.dtype.kind == "f":
             _note_noise(draft, side, -1 if direction == "scores" else 1)
+
+
+def _note_zero_ranks(draft: Draft, side: int, value: Array) -> None:
+    """People type 0 for "not ranked". Ranks that do count from 0 have one in every list."""
+    choices = draft.choices[side]
+    if len(zeros := np.flatnonzero(value == 0)):
+        in_list = np.bincount(choices.owner[zeros], minlength=len(draft.names[side]))
+        if np.any(in_list[choices.owner] != 1):
+            draft.notes.append(
+                f"Read the rank 0 as better than 1, the first at {choices.place(zeros[0])}. "
+                "If it means unacceptable, leave the cell blank."
+            )
 
 
 def _note_noise(draft: Draft, side: int, sign: int) -> None:

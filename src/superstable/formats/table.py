@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from statistics import median_low
+from statistics import median_high
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +13,16 @@ from ..model.errors import InputError
 from ..model.names import Names
 from ..model.text import counted, listing, suggestion
 from . import headers
-from .cells import as_number, clean_name, clear_mark, number_text, trimmed, unclear_mark
+from .cells import (
+    MISSING,
+    as_number,
+    clean_name,
+    clear_mark,
+    is_number,
+    number_text,
+    trimmed,
+    unclear_mark,
+)
 from .options import Options
 
 if TYPE_CHECKING:
@@ -75,6 +84,15 @@ class Table:
 
         labels, numbers = factorise(cells)
         return labels.to_list(), numbers
+
+    def holds_text(self, column: int) -> bool:
+        """Whether a column starts with words and no number, so that it cannot hold values."""
+        cells = self.columns[column]
+        if isinstance(cells, np.ndarray):
+            return False
+        first = [trimmed(cell or "") for cell in cells[:TITLE_SEARCH]]
+        words = (cell.casefold().lstrip("+-") not in {*MISSING, "nan", "inf"} for cell in first)
+        return any(words) and not any(map(is_number, first))
 
     def texts(self, column: int) -> list[str]:
         labels, codes = self.distinct(column)
@@ -183,8 +201,14 @@ def table_from_rows(
     (header_line, header), body = filled[at], filled[at + 1 :]
     if at:
         options.notes.append(f"Skipped {counted(at, 'title row')} above the header of {source}.")
+    if repeats := [line for line, cells in body if cells == header]:
+        options.notes.append(
+            f"Skipped the header where {source} repeats it, at {unit} {repeats[0]}."
+        )
+        body = [(line, cells) for line, cells in body if cells != header]
     shifted = all(len(cells) == len(header) + 1 and trimmed(cells[-1]) for _, cells in body)
-    if body and shifted and not any(map(headers.direction, header)):
+    numeric = body and all(is_number(c) or c.casefold() in MISSING for c in body[0][1][1:])
+    if shifted and numeric and not any(map(headers.direction, header)):
         header = ["", *header]  # R leaves out the corner of a matrix
     width = len(header)
     limits.require_within(source, width, limits.MAX_COLUMNS, "columns")
@@ -213,7 +237,7 @@ def header_position(rows: list[list[str]]) -> int:
     """The first row that is as full as a typical one. A matrix may leave its corner blank."""
     filled = [[at for at, cell in enumerate(cells) if trimmed(cell)] for cells in rows]
     margin = min(cells[0] for cells in filled)
-    typical = max(2, median_low(map(len, filled)))
+    typical = max(2, median_high(map(len, filled)))
     for at, cells in enumerate(filled):
         cornerless = len(rows[at]) + 1 == len(rows[-1]) and len(cells) > 1
         if len(cells) + (cells[0] == margin + 1 or (cornerless and at == 0)) >= typical:

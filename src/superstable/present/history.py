@@ -46,7 +46,7 @@ class History:
         return Fact(kind, text, SIDES[1 - self.side], named, self.suitors(others), ruled_out)
 
     def phrase(self, positions: Array) -> str:
-        return self.spoken[self.side].phrase(self.receivers.partner[positions], 6)
+        return self.spoken[self.side].phrase(self.receivers.partner[positions], 4)
 
 
 def telling_ties(histories: list[History], most: int) -> tuple[list[Fact], int]:

@@ -35,7 +35,7 @@ def plot_frontier(frontier: Frontier) -> "Figure":
                 *shown[:, :2].T, "o", color=INK, markerfacecolor=face, markersize=size, label=text
             )
     fewest = points[points[:, :2].sum(axis=1).argmin()]
-    note = f"fewest in all: {fewest[0]:,} + {fewest[1]:,}"
+    note = f"fewest {'in all' if frontier.complete else 'found'}: {fewest[0]:,} + {fewest[1]:,}"
     right = fewest[0] > 0.6 * points[:, 0].max()
     axes.annotate(
         note,

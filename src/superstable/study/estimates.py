@@ -15,8 +15,12 @@ def varying(rows: "DataFrame") -> list[str]:
     """The settings that tell the grid's points apart, the one with most values first."""
     names = sorted(
         SETTINGS[:-1],
-        key=lambda name: (name == "model", -rows[name].n_unique(), name == "hospitals"),
+        key=lambda name: (name == "model", -rows[name].n_unique()),
     )
+    if rows.n_unique(["doctors", "capacity"]) == rows.n_unique(
+        ["doctors", "capacity", "hospitals"]
+    ):
+        names.remove("hospitals")  # it only follows from those two
     chosen: list[str] = []
     for name in names:
         if rows.n_unique([*chosen, name]) > (rows.n_unique(chosen) if chosen else 1):

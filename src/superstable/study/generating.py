@@ -1,7 +1,9 @@
 """`generate`: seeded random markets."""
 
+import inspect
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,12 @@ from ..model.names import Names
 MODELS = ("uniform", "popularity", "master", "graded")
 DENSE_CELLS = 2_000_000
 WEIGHTED_REDRAWS = 50
+
+
+def _require_between(name: str, value: object, most: int) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= most:
+        raise InputError(f"{name} must be a number from 0 to {most}, not {value!r}")
+    return float(value)
 
 
 @dataclass(frozen=True)
@@ -38,10 +46,7 @@ class Recipe:
             count = require_count(name, getattr(self, name), least=int(name == "grades"))
             object.__setattr__(self, name, count)
         for name, most in (("doctor_ties", 1), ("hospital_ties", 1), ("skew", 10)):
-            value = getattr(self, name)
-            if not isinstance(value, Real) or not 0 <= float(value) <= most:
-                raise InputError(f"{name} must be a number from 0 to {most}, not {value!r}")
-            object.__setattr__(self, name, float(value))
+            object.__setattr__(self, name, _require_between(name, getattr(self, name), most))
         agents = max(self.doctors, self.hospitals)
         limits.require_within("the market", agents, limits.MAX_AGENTS, "agents on a side")
         limits.require_within("the market", self.doctors * self.length, limits.MAX_PAIRS, "pairs")
@@ -53,34 +58,19 @@ class Recipe:
         return min(self.list_length, self.hospitals)
 
 
-def recipe(
-    doctors: int,
-    hospitals: int | None = None,
-    *,
-    model: str = "uniform",
-    list_length: int = 10,
-    ties: float = 0.1,
-    doctor_ties: float | None = None,
-    hospital_ties: float | None = None,
-    capacity: int = 1,
-    skew: float = 1.0,
-    grades: int = 5,
-    seed: int = 0,
-) -> Recipe:
-    rates = [ties if rate is None else rate for rate in (doctor_ties, hospital_ties)]
-    made = Recipe(
-        model,
-        doctors,
-        hospitals or 0,
-        capacity,
-        list_length,
-        rates[0],
-        rates[1],
-        skew,
-        grades,
-        seed,
-    )
-    return replace(made, hospitals=-(-doctors // max(1, capacity))) if hospitals is None else made
+def recipe(**arguments: Any) -> Recipe:
+    """The arguments of `generate`, with every default filled in."""
+    given = inspect.signature(generate).bind(**arguments)
+    given.apply_defaults()
+    settings = given.arguments
+    ties = settings.pop("ties")
+    _require_between("ties", ties, 1)
+    settings |= {name: ties for name in ("doctor_ties", "hospital_ties") if settings[name] is None}
+    if settings["hospitals"] is not None:
+        return Recipe(**settings)
+    settings["hospitals"] = 0
+    made = Recipe(**settings)
+    return replace(made, hospitals=-(-made.doctors // max(1, made.capacity)))
 
 
 def generate(

@@ -15,7 +15,7 @@ from ..matching.proposals import propose
 from ..model.errors import InputError, require_count, require_one_of
 from ..model.lists import DOCTORS, HOSPITALS
 from ..optimize.clock import listener
-from .generating import Recipe, market_from, recipe
+from .generating import Recipe, generate, market_from, recipe
 from .workers import finished_batches
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def measure(plans: list[Recipe]) -> dict[Recipe, Measures]:
 
 
 def _plans(grid: Mapping[str, Any], seeds: int) -> list[Recipe]:
-    allowed = [name for name in inspect.signature(recipe).parameters if name != "seed"]
+    allowed = [name for name in inspect.signature(generate).parameters if name != "seed"]
     axes = {}
     for name, values in grid.items():
         require_one_of("a key of the grid", name, allowed)
