@@ -18,7 +18,7 @@ from ..model.names import as_name
 from ..model.text import Words, nearest
 from . import headers
 
-_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_PLAIN_BYTES = bytes(set(range(256)) - set(b'"[]{}'))
 _KEYS = ("format", "words", "doctors", "hospitals", "capacities")
 
 
@@ -35,10 +35,7 @@ def parse_json(text: str, source: str) -> Any:
             raise InputError(f"{_place_of_key(text, source, key)}: the key {key!r} is repeated")
         return mapping
 
-    marks = np.frombuffer(_STRING.sub(b"", text.encode(errors="replace")), np.uint8) | 32
-    marks = marks[(marks == ord("{")) | (marks == ord("}"))]  # the bit folds [ ] into { }
-    depth = int(np.cumsum(np.where(marks == ord("{"), 1, -1)).max(initial=0))
-    limits.require_within(source, depth, limits.MAX_NESTING, "levels of nesting")
+    limits.require_within(source, _depth(text), limits.MAX_NESTING, "levels of nesting")
     try:
         return json.loads(text, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
@@ -48,6 +45,15 @@ def parse_json(text: str, source: str) -> Any:
         raise
     except ValueError:
         raise InputError(f"{source}: a number has too many digits") from None
+
+
+def _depth(text: str) -> int:
+    """How deep the brackets outside strings go. It is known before the parser can recurse."""
+    unescaped = re.sub(rb"(?s)\\.", b"", text.encode(errors="replace"))
+    marks = np.frombuffer(unescaped.translate(None, _PLAIN_BYTES).replace(b'""', b""), np.uint8)
+    is_quote = marks == ord('"')
+    brackets = marks[~is_quote & ~np.logical_xor.accumulate(is_quote)]
+    return int(np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1)).max(initial=0))
 
 
 def _place_of_key(text: str, source: str, key: str) -> str:

@@ -1,6 +1,6 @@
 """A table, whatever it came from, and its columns as names or numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import median_high
 from typing import TYPE_CHECKING, Any
@@ -48,8 +48,11 @@ class Table:
     semicolons: bool = False  # a sign of a country where 1.234 may be a thousand and more
     title: str = ""  # a sheet's or a file's name, which may say whose preferences it holds
 
-    def place(self, row: int | np.integer) -> str:
-        return f"{self.source}, {self.unit} {self.lines[int(row)]}"
+    @property
+    def place(self) -> Callable[[int | np.integer], str]:
+        """Where a row is. The function outlives the table, so it holds none of the cells."""
+        prefix, lines = f"{self.source}, {self.unit}", self.lines
+        return lambda row: f"{prefix} {lines[int(row)]}"
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.source}, {self.unit} {self.header_line}: {cause}")

@@ -164,6 +164,8 @@ def _agents(instance: Instance, side: int, names: list[Any], place: str) -> Ints
 
 
 def _rows(rows: list[Any], width: int, place: str) -> list[Any]:
+    if set(map(type, rows)) <= {list, tuple} and set(map(len, rows)) <= {width}:
+        return rows
     for row in rows:
         if not isinstance(row, list | tuple) or len(row) != width:
             raise InputError(f"{place}: expected a list of {width} items, not {row!r:.60}")
