@@ -39,17 +39,14 @@ def ask_algmatch(side="doctors", stability="super", **source):
 
 @pytest.mark.parametrize("side", ["doctors", "hospitals"])
 @pytest.mark.parametrize("stability", ["super", "strong"])
-def test_algmatch_agrees(stability, side, record_property):
+def test_algmatch_agrees(stability, side):
     differences = 0
     for seed in range(300):
         rng = random.Random(seed)
         market = random_market(rng, 5, 4, rng.choice([(1,), (1, 2)]), (0.2, 0.2))
         result = ss.solve(build(market), stability, optimal=side)
         ours = set(result.matching) if result.found else None
-        try:
-            theirs = ask_algmatch(side, stability, dictionary=for_algmatch(market))
-        except (ValueError, KeyError, IndexError, TypeError):
-            theirs = "crashed"
+        theirs = ask_algmatch(side, stability, dictionary=for_algmatch(market))
         equally_good = (
             isinstance(theirs, set)
             and ours is not None
@@ -60,8 +57,7 @@ def test_algmatch_agrees(stability, side, record_property):
             stable = set(market.stable(stability))
             assert frozenset(ours) in stable if stable else ours is None
             assert all(market.no_worse(a, ours, m) for a in getattr(market, side) for m in stable)
-    record_property("differences", differences)
-    assert differences <= (0 if stability == "super" else 60)
+    assert differences == 0
 
 
 @pytest.mark.parametrize("side", ["doctors", "hospitals"])
