@@ -127,10 +127,6 @@ class Relaxation:
         """How much of each agent the fractional repair deletes."""
         return self.primal[2, self.pairs :].astype(float)
 
-    @property
-    def value(self) -> float:
-        return float(self.cost @ self.primal[2]) * self.unit
-
     def bounds(self) -> tuple[Floats, Floats]:
         """A bound for each part, and what using each pair or deleting each agent adds to it."""
         multipliers = self.dual[2].astype(float)
