@@ -21,11 +21,12 @@ DELIMITERS = "\t;,|"
 
 def _records(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    line, last_line = 1, text.count("\n")
     try:
         for cells in reader:
-            if reader.line_num > line and max(cell.count(delimiter) for cell in cells) > 1:
-                _require_closed_quote(text, line, reader.line_num, source)
+            runs_to_end = line < reader.line_num >= last_line
+            if runs_to_end and max(cell.count(delimiter) for cell in cells) > 1:
+                _require_closed_quote(text, line, source)
             if line > 1 or not re.fullmatch("sep=.?", delimiter.join(cells)):
                 yield line, cells
             line = reader.line_num + 1
@@ -33,9 +34,9 @@ def _records(text: str, delimiter: str, source: str) -> Iterator[tuple[int, list
         raise InputError(f"{source}, line {line}: {error}; is a quote left open?") from None
 
 
-def _require_closed_quote(text: str, first: int, last: int, source: str) -> None:
+def _require_closed_quote(text: str, first: int, source: str) -> None:
     """A quote that is never closed would swallow the rows below it."""
-    if last >= text.count("\n") and "".join(text.split("\n")[first - 1 :]).count('"') % 2:
+    if "".join(text.split("\n")[first - 1 :]).count('"') % 2:
         raise InputError(f"{source}, line {first}: a quote is opened and never closed")
 
 

@@ -1,16 +1,15 @@
 """Saved results and costs, read against an instance."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from ..check.verify import Verification, verify_result
 from ..model.document import from_document, to_document
-from ..model.errors import InputError, InputWarning, MismatchError, require_one_of
+from ..model.errors import InputError, MismatchError, require_one_of, warn_of
 from ..model.instance import Instance, require_instance
 from ..model.question import STABILITIES
 from ..model.result import Frontier, Result
-from ..model.text import counted, printable
+from ..model.text import counted
 from .files import FilePath
 from .options import Options
 from .result_tables import document_from_table
@@ -66,8 +65,7 @@ def load_costs(
 ) -> Mapping[Any, float]:
     options = Options(encoding=encoding, decimal=decimal)
     costs = read_costs(as_table(open_source(path, "costs", options), options), instance)
-    for note in options.notes:
-        warnings.warn(printable(note), InputWarning, stacklevel=2)
+    warn_of(options.notes)
     return costs
 
 

@@ -58,8 +58,7 @@ def read_sheets(data: bytes, source: str, options: Options) -> list[Table]:
 
 def taken_up(sheet: Table, options: Options) -> Table:
     """A sheet that is going to be read, so that the notes about it count."""
-    if sheet.options is not options:
-        options.notes.extend(sheet.options.notes)
+    options.notes.extend(sheet.options.notes)
     return replace(sheet, options=options)
 
 

@@ -1,14 +1,12 @@
 """`write`: an instance, a result or a frontier, in the format that the file's name asks for."""
 
 import json
-import warnings
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError, InputWarning, require_one_of
+from ..model.errors import InputError, require_one_of, warn_of
 from ..model.instance import Instance
 from ..model.result import Frontier, Result
-from ..model.text import printable
 from .brackets import bracket_text
 from .cells import clean_name, guarded
 from .delimited import write_rows
@@ -40,8 +38,7 @@ def write(item: Instance | Result | Frontier, path: FilePath, format: str | None
     "matchingproblems" or "no-capacity". What the target cannot hold gives an `InputWarning`.
     """
     if isinstance(item, Instance):
-        for note in _write_instance(item, path, format):
-            warnings.warn(printable(note), InputWarning, stacklevel=2)
+        warn_of(_write_instance(item, path, format))
         return
     if not isinstance(item, Result | Frontier) or format is not None:
         raise InputError("write takes an Instance, or a Result or Frontier with no format")

@@ -1,6 +1,7 @@
 """The package's exceptions and its warning."""
 
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterable
 from numbers import Integral
 
 from .text import printable
@@ -27,6 +28,12 @@ class InternalError(SuperstableError):
 
 class InputWarning(UserWarning):
     """Part of the input was dropped, altered or looks suspect."""
+
+
+def warn_of(notes: Iterable[str], stacklevel: int = 2) -> None:
+    """Give an `InputWarning` for each note. `stacklevel` counts from the caller."""
+    for note in notes:
+        warnings.warn(printable(note), InputWarning, stacklevel=stacklevel + 1)
 
 
 def require_one_of(option: str, value: object, allowed: Collection[str]) -> None:

@@ -1,6 +1,5 @@
 """A two-sided market with ties."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, indices
 from .draft import Draft, Unreturned, assemble
-from .errors import InputError, InputWarning
+from .errors import InputError, warn_of
 from .from_python import Preferences, draft_from_arrays, draft_from_dicts
 from .lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from .names import Names, as_name, same_text
@@ -139,8 +138,7 @@ class Instance:
 def instance_from(draft: Draft) -> Instance:
     market, unreturned = assemble(draft)
     notes = tuple(map(printable, draft.notes))
-    for note in notes:
-        warnings.warn(note, InputWarning, stacklevel=3)
+    warn_of(notes, stacklevel=3)
     return Instance(draft.names, market, draft.words, notes, draft.source, unreturned)
 
 

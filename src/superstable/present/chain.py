@@ -146,12 +146,10 @@ class _Proof:
         facts = [
             self._step(agent, np.array(seen), self.steps[agent, seen]) for agent, seen in order
         ]
-        stepped = {agent for agent, _ in order}
         facts += [
             history.fact("wanted", f"{self._wanted_by(agent, offers)}.", agent, offers)
             for agent, offers in self.due.items()
-            if agent not in stepped
-            or not any(set(offers.tolist()) <= set(w) for a, w in order if a == agent)
+            if not any(set(offers.tolist()) <= set(w) for a, w in order if a == agent)
         ]
         return [*facts, self._conclusion()]
 

@@ -11,7 +11,7 @@ from ..optimize.clock import Clock
 from .anytime import Search
 from .enumeration import affordable, best_by_size, effort, reach
 from .exact import cheapest_deletion
-from .local_search import Walk, complete
+from .local_search import Walk, complete, with_critical
 from .task import Standing, Task
 
 PARTIAL_EFFORT = 5e7
@@ -117,9 +117,7 @@ class Curve:
                 break
             agents, gone = self.repairs[better[0]], task.nobody()
             gone[agents[agents >= task.market[DOCTORS].agents][:hospitals]] = True
-            outcome = propose(task.without(gone), HOSPITALS)
-            gone[outcome.critical(outcome.taken())] = True
-            self._add(gone)
+            self._add(with_critical(task, gone, HOSPITALS))
 
     def _branch(self, hospitals: int) -> None:
         self.clock.say(f"{len(self._open()):,} of {len(self.upper):,} budgets to settle")

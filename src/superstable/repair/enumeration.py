@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..matching.proposals import DEFICIT, WANTS, State, admit, fresh_state, propose, undo
+from ..matching.proposals import DEFICIT, WANTS, State, admit, fresh_state, undo
 from ..model.arrays import Array, Ints, Mask
 from ..model.compiled import Kernel
 from ..model.lists import Lists
 from ..optimize.clock import Clock
+from .local_search import with_critical
 from .task import Task
 
 OFFERS_PER_CALL = 1_000_000  # the clock is read between calls
@@ -112,7 +113,5 @@ def best_by_size(task: Task, side: int, most: int, clock: Clock) -> tuple[list[M
     for skipped in path.best:
         gone = task.nobody()
         task.sides(gone)[side][:] = skipped
-        outcome = propose(task.without(gone), side)
-        task.sides(gone)[1 - side][outcome.critical(outcome.taken())] = True
-        repairs.append(gone)
+        repairs.append(with_critical(task, gone, side))
     return repairs, finished

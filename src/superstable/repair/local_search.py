@@ -19,6 +19,13 @@ ROUNDED_FROM = 0.15
 TEMPERATURE = 0.3  # in typical prices
 
 
+def with_critical(task: Task, gone: Mask, side: int) -> Mask:
+    """The deleted proposers `gone`, and the fewest receivers of capacity 1 that make a repair."""
+    outcome, repair = propose(task.without(gone), side), gone.copy()
+    task.sides(repair)[1 - side][outcome.critical(outcome.taken())] = True
+    return repair
+
+
 def complete(task: Task, gone: Mask, outcome: Outcome, worth: Floats, clock: Clock) -> Mask | None:
     """Delete more until a super-stable matching exists, sparing receivers of great `worth`.
 
