@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+import xlsxwriter
 
 import superstable as ss
 
@@ -103,3 +104,12 @@ def test_matchings_costs_and_capacities_in_looser_forms(tmp_path):
     assert ss.verify(STRICT, tmp_path / "theirs.csv")
     assert ss.repair(TIED, "doctors", costs=pd.Series({"Ana": 0.5})).cost == 0.5
     assert ss.Instance.from_dicts({}, {"N": []}, pd.Series({"N": 2})).capacities == {"N": 2}
+
+
+@pytest.mark.parametrize("decimal", [None, "comma"])
+def test_a_number_in_a_workbook_is_not_regrouped_by_text_beside_it(tmp_path, decimal):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate([["student", "N", "S"], ["Ana", "9,5", 1.125], ["Bo", 3]]):
+            sheet.write_row(at, 0, row)
+    assert ss.read(tmp_path / "book.xlsx", scores=True, decimal=decimal, **ALONE) == TIED

@@ -46,6 +46,7 @@ class Table:
     unit: str = "line"
     header_line: int = 1
     semicolons: bool = False  # a sign of a country where 1.234 may be a thousand and more
+    from_workbook: bool = False  # then 1.125 is how a stored number looks, in any country
     title: str = ""  # a sheet's or a file's name, which may say whose preferences it holds
 
     @property
@@ -132,7 +133,8 @@ class Table:
             for code, label in enumerate(labels):
                 try:
                     if label not in parsed:
-                        parsed[label] = as_number(label, mark)
+                        stored = self.from_workbook and unclear_mark(label) == "."
+                        parsed[label] = as_number(label, "." if stored else mark)
                 except ValueError as cause:
                     raise self.cell_error(np.argmax(codes == code), column, label, cause) from None
             ready[column] = np.array([parsed[label] for label in labels], float)[codes]

@@ -47,7 +47,7 @@ def read_sheets(data: bytes, source: str, options: Options) -> list[Table]:
                 table = table_from_rows(
                     f"{source}, sheet {name!r}", enumerate(cells, 1), quiet, "row"
                 )
-                tables.append(replace(table, title=name))
+                tables.append(replace(table, title=name, from_workbook=True))
     except fastexcel.FastExcelError as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"{source}: cannot read the workbook: {cause}") from None
