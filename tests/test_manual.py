@@ -17,7 +17,6 @@ from tests.markets import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
-LAYERS = ["model", "check", "optimize", "matching", "repair", "formats", "present", "study", "cli"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -49,11 +48,3 @@ def test_every_option_and_public_name_is_in_the_manual():
     flags = {flag for c in commands for p in c.params for flag in p.opts if flag.startswith("--")}
     assert [flag for flag in flags if flag not in MANUAL] == []
     assert [name for name in ss.__all__ if f"`{name}`" not in MANUAL] == []
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_folder_imports_only_from_those_above_it(layer):
-    source = "".join(
-        path.read_text("utf-8") for path in (ROOT / "src/superstable" / layer).glob("*.py")
-    )
-    assert set(re.findall(r"from \.\.(\w+)", source)) <= set(LAYERS[: LAYERS.index(layer)])

@@ -3,25 +3,25 @@
 The names below are the public interface. Everything in the folders is internal.
 """
 
-from .check.verify import Verification
-from .formats.reading import read
-from .formats.saved import verify
-from .formats.writing import convert, write
+from .answers.result import Frontier, Result
+from .check.verification import Verification
+from .check.verifying import verify
+from .errors import InputError, InputWarning, InternalError, SuperstableError
+from .layouts.reading import read
+from .market.instance import Instance
 from .matching.algorithm_1 import algorithm_1
 from .matching.solving import solve
-from .model.errors import InputError, InputWarning, InternalError, SuperstableError
-from .model.instance import Instance
-from .model.result import Frontier, Result
+from .output.writing import convert, write
 from .present.explaining import explain
 from .present.facts import Explanation
 from .present.plots import plot_frontier, plot_market, plot_ranks
 from .present.reporting import report
-from .repair.coverage import reduce_minimum_coverage
-from .repair.repairing import repair
-from .repair.trade_off import frontier
-from .study.estimates import plot_study, summarise_study
-from .study.generating import generate
-from .study.studying import study
+from .repairs.frontier import frontier
+from .repairs.reduction import reduce_minimum_coverage
+from .repairs.repairing import repair
+from .studies.estimates import plot_study, summarise_study
+from .studies.generating import generate
+from .studies.studying import study
 
 __version__ = "0.1.0"
 __all__ = [

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
+from superstable.market.instance import named_pairs
 from superstable.matching.proposals import _settle, propose
-from superstable.model.instance import named_pairs
 from tests.markets import build, markets
 
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
+from superstable.market.instance import named_pairs
 from superstable.matching import largest
-from superstable.matching.weak import large_matching, lottery_tickets
-from superstable.model.instance import named_pairs
+from superstable.matching.lottery import large_matching, lottery_tickets
 from tests.brute import Market
 from tests.markets import assert_verifies, build, markets, random_market
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..model.arrays import Array, Ints, indices
-from ..model.lists import DOCTORS, HOSPITALS, Market, ends, position_of
+from ..arrays.basics import Array, Ints, indices
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, position_of
 
 _ANYONE = np.iinfo(np.int32).max
 

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from ..model.arrays import Array
-from ..model.lists import DOCTORS, HOSPITALS, SIDES, position_of
-from ..model.question import DeleteQuestion, SeatQuestion, SolveQuestion
-from ..model.result import Crowding, Rejections, Result, Search, changed_market
-from ..model.summary import ADJECTIVE
-from ..model.text import figure
+from ..answers.certificates import Crowding, Rejections, Search
+from ..answers.questions import DeleteQuestion, SeatQuestion, SolveQuestion
+from ..answers.record import changed_market
+from ..answers.result import Result
+from ..answers.summary import ADJECTIVE
+from ..arrays.basics import Array
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, position_of
+from ..phrases import figure
 from .blocking import gains
 from .crowding import replay_crowding
 from .replay import NEVER, FlawError, Replay, replay

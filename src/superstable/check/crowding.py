@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Array, Ints, Mask, indices
-from ..model.compiled import Kernel, helper
-from ..model.instance import Instance
-from ..model.lists import Lists, position_of
-from ..model.result import STEPS, Crowding
+from ..answers.certificates import STEPS, Crowding
+from ..arrays.basics import Array, Ints, Mask, indices
+from ..arrays.kernels import Kernel, helper
+from ..market.instance import Instance
+from ..market.lists import Lists, position_of
 from .replay import FlawError
 
 OFFER, OUTRANKED, WANTS, HOLDS, CROWDED = range(len(STEPS))

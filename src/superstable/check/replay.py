@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Array, Ints, Mask
-from ..model.compiled import Kernel
-from ..model.instance import Instance, named_pairs
-from ..model.lists import Lists, position_of
-from ..model.result import Rejections
+from ..answers.certificates import Rejections
+from ..arrays.basics import Array, Ints, Mask
+from ..arrays.kernels import Kernel
+from ..market.instance import Instance, named_pairs
+from ..market.lists import Lists, position_of
 
 NEVER = 2**31 - 1
 

@@ -2,9 +2,13 @@
 
 import gc
 
-from ..model.compiled import Kernel
-from . import answers, experiments  # noqa: F401  they register their commands
+from ..arrays.kernels import Kernel
+from . import checking, experiments, explaining, markets, matchings, repairs  # noqa: F401
 from .app import app
+
+# Importing a module registers its commands. This is their order in the help.
+ORDER = "inspect allocate report solve repair ask frontier verify explain convert generate study"
+app.registered_commands.sort(key=lambda command: ORDER.split().index(str(command.name)))
 
 
 def main() -> None:

@@ -12,8 +12,8 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from ..formats.writing import require_suffix
-from ..model.errors import InputError, InputWarning
+from ..errors import InputError, InputWarning
+from ..output.writing import require_suffix
 from .console import say, tell
 from .inputs import Input
 

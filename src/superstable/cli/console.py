@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO
 
-from ..model.text import printable
 from ..optimize.clock import listener
+from ..phrases import printable
 
 QUIET_SECONDS = 0.5  # a quick answer shows no progress, and never loads Rich
 

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import superstable as ss
 
-from ..formats.files import replacing
-from ..formats.json_files import instance_json
-from ..formats.writing import INSTANCE_SUFFIXES
-from ..model.document import FORMAT
-from ..model.errors import InputError
-from ..model.summary import columns
-from ..model.text import counted, printable
-from ..study.estimates import varying
-from ..study.generating import MODELS
-from ..study.studying import MEASURES
+from ..answers.display import columns
+from ..answers.document import FORMAT
+from ..errors import InputError
+from ..output.atomic import replacing
+from ..output.markets import instance_json
+from ..output.writing import INSTANCE_SUFFIXES
+from ..phrases import counted, printable
+from ..studies.estimates import varying
+from ..studies.generating import MODELS
+from ..studies.studying import MEASURES
 from .app import ANSWER, INTERRUPTED, AsJson, Seed, check_output, command, output_option
 from .console import progress, say, say_json, tell
 from .inputs import option

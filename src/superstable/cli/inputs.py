@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..formats.options import BRACKET_FORMATS, ROLES, TABLE_FORMATS
-from ..formats.reading import read
-from ..model.errors import InputError
-from ..model.instance import Instance
+from ..errors import InputError
+from ..layouts.reading import read
+from ..market.instance import Instance
+from ..tables.options import BRACKET_FORMATS, ROLES, TABLE_FORMATS
 from .console import progress
 
 _FORMATS = ", ".join(("json", *TABLE_FORMATS, *BRACKET_FORMATS))

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.errors import InputError
-from ..model.instance import Instance, find_agent, named_pairs, require_instance
-from ..model.lists import DOCTORS, HOSPITALS
+from ..errors import InputError
+from ..market.instance import Instance, find_agent, named_pairs, require_instance
+from ..market.lists import DOCTORS, HOSPITALS
 
 Edge = tuple[str, str]  # (doctor, hospital)
 Edges = frozenset[Edge]

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
+from ..arrays.basics import Array, Ints, inverse
 from ..check.blocking import is_stable
-from ..model.arranging import arrange
-from ..model.arrays import Array, Ints, inverse
-from ..model.errors import InternalError
-from ..model.instance import Instance
-from ..model.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
+from ..errors import InternalError
+from ..market.arranging import arrange
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
 from ..optimize.clock import Clock
 from ..optimize.runner import minimise
 from ..optimize.stability import StabilityModel
-from .weak import large_matching, lottery_matching
+from .lottery import large_matching, lottery_matching
 
 PATIENCE = 60  # redraws without a gain, before the exact solver starts
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Array, Ints, Mask, indices
-from ..model.compiled import Kernel, helper, prefetch
-from ..model.lists import Lists, Market, pair_at
-from ..model.result import Rejections
+from ..answers.certificates import Rejections
+from ..arrays.basics import Array, Ints, Mask, indices
+from ..arrays.kernels import Kernel, helper, prefetch
+from ..market.lists import Lists, Market, pair_at
 
 # An agent's numbers share a row, so that one cache miss fetches them all.
 NEXT, END, HELD, WANTS = range(4)  # proposers: next position to offer, end of list, offers held

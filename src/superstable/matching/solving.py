@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 
+from ..answers.certificates import Search
+from ..answers.questions import SolveQuestion
+from ..answers.result import Result
+from ..arrays.basics import Ints
 from ..check.blocking import blocking_pairs
-from ..model.arrays import Ints
-from ..model.errors import InternalError
-from ..model.instance import Instance, require_instance, side_option
-from ..model.lists import SIDES
-from ..model.question import SolveQuestion
-from ..model.result import Result, Search
+from ..errors import InternalError
+from ..market.instance import Instance, require_instance, side_option
+from ..market.lists import SIDES
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
+from .lottery import lottery_matching, lottery_tickets
 from .proposals import propose
 from .strong import strong_matching
-from .weak import lottery_matching, lottery_tickets
 
 
 def solve(

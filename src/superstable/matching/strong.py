@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Array, Ints, indices
-from ..model.compiled import Kernel, helper
-from ..model.lists import Lists, Market, pair_at
-from ..model.result import STEPS, Crowding
+from ..answers.certificates import STEPS, Crowding
+from ..arrays.basics import Array, Ints, indices
+from ..arrays.kernels import Kernel, helper
+from ..market.lists import Lists, Market, pair_at
 
 OFFER, OUTRANKED, WANTS, HOLDS, CROWDED = range(len(STEPS))
 WAITING, ASSIGNED = 1, 2  # the standing of a held offer

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from numbers import Real
 
-from ..model.errors import InputError
+from ..errors import InputError
 
 DEFAULT_TIME_LIMIT = 60.0
 

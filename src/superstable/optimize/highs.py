@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.errors import InternalError
+from ..arrays.basics import Floats
+from ..errors import InternalError
 from .program import Program
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model.arrays import Array, Floats, Ints, Mask
+from ..arrays.basics import Array, Floats, Ints, Mask
 
 Term = tuple[Array, Array, Array | float]  # rows within the block, columns, coefficients
 

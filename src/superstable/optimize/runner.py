@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from ..model.errors import InternalError
+from ..errors import InternalError
 from .clock import Clock
 from .highs import Answer, run_highs
 from .program import Program

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Array, Floats, Ints, indices
-from ..model.lists import DOCTORS, HOSPITALS, Lists, Market, pair_at
+from ..arrays.basics import Array, Floats, Ints, indices
+from ..market.lists import DOCTORS, HOSPITALS, Lists, Market, pair_at
 from .program import Program
 
 

@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..answers.questions import DeleteQuestion
+from ..answers.record import changed_market
+from ..answers.result import Result
+from ..arrays.basics import Array
 from ..check.blocking import gains, rank_to_beat
-from ..model.arrays import Array
-from ..model.instance import spoken_names
-from ..model.lists import DOCTORS, SIDES, ends, pair_at
-from ..model.question import DeleteQuestion
-from ..model.result import Result, changed_market
-from ..model.text import counted, ordinal
+from ..market.instance import spoken_names
+from ..market.lists import DOCTORS, SIDES, ends, pair_at
+from ..phrases import counted, ordinal
 from .facts import Fact, Section
 
 

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from ..model.text import printable
+from ..phrases import printable
 
 INK, MUTED, LOSS = "#1f5f8b", "#9aa5ad", "#b3412e"
 PALETTE = (INK, "#d98e2b", "#3d8f6a", LOSS, "#7a5ea8", "#5aa9c9", "#8a6d4b", "#c96aa0", "#555555")

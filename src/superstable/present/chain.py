@@ -8,10 +8,10 @@ from collections import Counter
 
 import numpy as np
 
+from ..arrays.basics import Array
 from ..check.replay import NEVER
-from ..model.arrays import Array
-from ..model.lists import DOCTORS, SIDES
-from ..model.text import counted
+from ..market.lists import DOCTORS, SIDES
+from ..phrases import counted
 from .facts import Fact
 from .history import History
 

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.saved import load_result
+from ..answers.record import changed_market
+from ..answers.result import Result
+from ..answers.summary import verdict
+from ..check.verifying import load_result
+from ..errors import InputError
+from ..market.instance import Instance, find_agent, require_instance
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market
 from ..matching.algorithm_1 import Edges, algorithm_1
-from ..model.errors import InputError
-from ..model.instance import Instance, find_agent, require_instance
-from ..model.lists import DOCTORS, HOSPITALS, SIDES, Market
-from ..model.result import Result, changed_market
-from ..model.summary import verdict
-from ..repair.repairing import repair
+from ..repairs.repairing import repair
 from .agents import Outlook
 from .chain import shortest_chain
 from .facts import Explanation, Fact, Section

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..model.document import FORMAT
-from ..model.summary import as_html
-from ..model.text import printable
+from ..answers.display import as_html
+from ..answers.document import FORMAT
+from ..phrases import printable
 
 LINES_SHOWN = 60
 

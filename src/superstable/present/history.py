@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays.basics import Array, Ints, indices
 from ..check.replay import NEVER, latest_above
+from ..market.instance import Instance, spoken_names
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, position_of
 from ..matching.proposals import propose
-from ..model.arrays import Array, Ints, indices
-from ..model.instance import Instance, spoken_names
-from ..model.lists import DOCTORS, HOSPITALS, SIDES, Market, position_of
-from ..model.text import counted
+from ..phrases import counted
 from .facts import Fact
 
 

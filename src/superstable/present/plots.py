@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..model.arrays import NOTHING
-from ..model.errors import InputError
-from ..model.instance import Instance
-from ..model.lists import DOCTORS, HOSPITALS, ends
-from ..model.result import Frontier, Result, changed_market
-from ..model.text import ordinal
+from ..answers.record import changed_market
+from ..answers.result import Frontier, Result
+from ..arrays.basics import NOTHING
+from ..errors import InputError
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, ends
+from ..phrases import ordinal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..formats.files import FilePath, write_text
-from ..model.errors import require_count
-from ..model.instance import Instance, require_instance, spoken_names
-from ..model.lists import DOCTORS, HOSPITALS, ends
-from ..model.question import SolveQuestion
-from ..model.result import Result
-from ..model.summary import (
+from ..answers.questions import SolveQuestion
+from ..answers.result import Result
+from ..answers.summary import (
     ADJECTIVE,
     GUARANTEE,
     change_phrase,
@@ -20,8 +16,13 @@ from ..model.summary import (
     large_share,
     seats_phrase,
 )
-from ..model.text import counted, figure, printable
+from ..errors import require_count
+from ..market.instance import Instance, require_instance, spoken_names
+from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from ..output.atomic import write_text
+from ..phrases import counted, figure, printable
+from ..tables.files import FilePath
 from .explaining import market_sections
 from .plots import MOST_DRAWN, plot_frontier, plot_market, plot_ranks
 from .survey import Survey, survey

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from ..answers.questions import DeleteQuestion, SeatQuestion, SolveQuestion
+from ..answers.result import Frontier, Result
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS
 from ..matching.solving import answer_solve
-from ..model.instance import Instance
-from ..model.lists import DOCTORS, HOSPITALS
-from ..model.question import DeleteQuestion, SeatQuestion, SolveQuestion
-from ..model.result import Frontier, Result
 from ..optimize.clock import Clock
-from ..repair.deletion import Deletion
-from ..repair.seats import answer_seats
-from ..repair.trade_off import answer_frontier
+from ..repairs.deletion.answering import Deletion
+from ..repairs.frontier import answer_frontier
+from ..repairs.seats import answer_seats
 
 FRONTIER_WEIGHT = 2
 

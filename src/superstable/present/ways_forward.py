@@ -1,10 +1,10 @@
 """What can be done, at linear cost to work out, when a market has no stable matching."""
 
+from ..answers.result import Result
+from ..answers.summary import ADJECTIVE, change_phrase, large_share
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..matching.solving import solve
-from ..model.lists import DOCTORS, HOSPITALS, SIDES
-from ..model.result import Result
-from ..model.summary import ADJECTIVE, change_phrase, large_share
-from ..repair.repairing import repair
+from ..repairs.repairing import repair
 
 
 def ways_forward(failed: Result) -> list[tuple[str, str, str]]:

@@ -1,0 +1,1 @@
+"""Questions, results and certificates, with their JSON and their summaries."""

@@ -1,0 +1,139 @@
+"""What was asked. A result carries it, so that the checker knows what "best" means."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..arrays.basics import Array, Floats, Mask
+from ..errors import InputError, require_count, require_one_of
+from ..market.from_python import from_series
+from ..market.instance import Instance, find_agent
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+
+Agent = tuple[int, int]  # side and index
+STABILITIES = ("super", "strong", "weak")
+MIN_COST, MAX_COST = 1e-15, 1e15
+
+
+@dataclass(frozen=True)
+class SolveQuestion:
+    stability: str = "super"
+    optimal: str = "doctors"
+    seed: int = 0
+    lottery: str = "single"
+    largest: bool = False
+
+    def __post_init__(self) -> None:
+        require_one_of("stability", self.stability, (*STABILITIES, "best"))
+        require_one_of("optimal", self.optimal, SIDES)
+        require_one_of("lottery", self.lottery, ("single", "per-hospital"))
+        object.__setattr__(self, "seed", require_count("seed", self.seed))
+        if self.largest and self.stability not in ("weak", "best"):
+            raise InputError(
+                f"--largest needs --stability weak or best: under {self.stability} stability "
+                "every stable matching has the same size"
+            )
+
+
+@dataclass(frozen=True)
+class SeatQuestion:
+    seats: str
+
+    def __post_init__(self) -> None:
+        require_one_of("seats", self.seats, ("add", "remove"))
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.seats == "add" else -1
+
+
+@dataclass(frozen=True)
+class DeleteQuestion:
+    delete: str
+    budgets: tuple[int | None, int | None] = (None, None)
+    costs: Mapping[Agent, float] = field(default_factory=dict)
+    keep: frozenset[Agent] = frozenset()
+
+    def open_sides(self) -> list[int]:
+        """The sides that may lose agents."""
+        return [
+            side
+            for side in (DOCTORS, HOSPITALS)
+            if self.delete in (SIDES[side], "both") and self.budgets[side] != 0
+        ]
+
+    def prices(self, instance: Instance, side: int) -> Floats:
+        price = np.ones(len(instance.names[side]))
+        for (its_side, agent), cost in self.costs.items():
+            if its_side == side:
+                price[agent] = cost
+        return price
+
+    def deletable(self, instance: Instance, side: int) -> Mask:
+        allowed = np.full(len(instance.names[side]), side in self.open_sides())
+        allowed[[agent for its_side, agent in self.keep if its_side == side]] = False
+        return allowed
+
+    def cost_of(self, removed: tuple[Array, Array]) -> float:
+        if not self.costs:
+            return sum(map(len, removed))
+        return tidy(
+            math.fsum(
+                self.costs.get((side, agent), 1.0)
+                for side, agents in enumerate(removed)
+                for agent in agents.tolist()
+            )
+        )
+
+
+Question = SolveQuestion | SeatQuestion | DeleteQuestion
+
+
+def tidy(cost: float) -> float:
+    """A whole number as an int, and 0.1 + 0.2 as 0.3."""
+    return int(cost) if float(cost).is_integer() else float(f"{cost:.15g}")
+
+
+def as_cost(value: object, place: str) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number: float = value  # type: ignore[assignment]
+        if number == 0 or MIN_COST <= number <= MAX_COST:
+            return float(number)
+    span = f"0, or from {MIN_COST:g} to {MAX_COST:g}"
+    raise InputError(f"{place}: a cost must be a number, {span}, not {value!r:.60}")
+
+
+def delete_question(
+    instance: Instance,
+    delete: str,
+    budgets: tuple[int | None, int | None],
+    costs: Mapping[Any, Any] | None,
+    keep: Iterable[object],
+) -> DeleteQuestion:
+    """Check a request for a deletion, and resolve its names."""
+    require_one_of("delete", delete, ("hospitals", "doctors", "both"))
+    limits: list[int | None] = [None, None]
+    for side, label in enumerate(SIDES):
+        if budgets[side] is not None:
+            limits[side] = require_count(f"--max-{label}", budgets[side])
+            if delete not in (label, "both"):
+                raise InputError(
+                    f"--max-{label} contradicts --delete {delete}: "
+                    f"use --delete {label} or --delete both"
+                )
+    costs = from_series(costs)
+    if costs is not None and not isinstance(costs, Mapping):
+        raise InputError(f"costs: expected agents mapped to numbers, not {costs!r:.60}")
+    priced: dict[Agent, float] = {}
+    for reference, cost in (costs or {}).items():
+        agent = find_agent(instance, reference, "costs")
+        if agent in priced:
+            raise InputError(f"costs: {reference!r} is given a cost twice")
+        priced[agent] = as_cost(cost, f"costs[{reference!r}]")
+    references = [keep] if isinstance(keep, str) else keep
+    kept = frozenset(find_agent(instance, reference, "--keep") for reference in references)
+    return DeleteQuestion(delete, (limits[0], limits[1]), priced, kept)

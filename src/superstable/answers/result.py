@@ -1,0 +1,73 @@
+"""`Result` and `Frontier`: what the library answers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..market.instance import Instance
+from .display import as_html, as_text
+from .document import FORMAT, to_document
+from .record import Record
+from .summary import frontier_parts, result_parts
+
+
+class Result(Record):
+    """The answer to `solve` or `repair`. Print it for a summary, or pass it to `verify`.
+
+    `status` is "solved" (valid and proven best), "feasible" (valid), "infeasible" (proven
+    impossible) or "unknown" (undecided in the time allowed). No answer costs less than
+    `lower_bound`. `optimal` names the side that the matching is best for, if either.
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of docs/results.md."""
+        return to_document(self)
+
+    def __str__(self) -> str:
+        return as_text(*result_parts(self))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {self.status}, {self.stability}, {len(self.chosen)} placed, "
+            f"cost {self.cost}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return as_html(*result_parts(self))
+
+
+class Point(NamedTuple):
+    """A repair on the frontier. `proven` means that no repair dominates it."""
+
+    doctors: int
+    hospitals: int
+    proven: bool
+    result: Result
+
+
+@dataclass(frozen=True, repr=False)
+class Frontier:
+    """The trade-off between the sides, by rising doctors. `complete` means none is missing."""
+
+    instance: Instance
+    points: tuple[Point, ...]
+    complete: bool
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self.points)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [point._asdict() | {"result": point.result.to_dict()} for point in self]
+        return {"format": FORMAT, "complete": self.complete, "points": points}
+
+    def __str__(self) -> str:
+        return as_text(*frontier_parts(self.instance, self.points, self.complete))
+
+    def __repr__(self) -> str:
+        return f"<Frontier: {[(point.doctors, point.hospitals) for point in self]}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(*frontier_parts(self.instance, self.points, self.complete))

@@ -1,0 +1,1 @@
+"""NumPy helpers and compiled kernels, which know nothing of matching."""

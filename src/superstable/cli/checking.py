@@ -1,0 +1,32 @@
+"""The `verify` command."""
+
+from typing import Annotated
+
+import superstable as ss
+
+from .answers import show
+from .app import (
+    ANSWER,
+    IMPOSSIBLE,
+    AsJson,
+    command,
+)
+from .console import progress
+from .inputs import Input, option
+
+
+@command
+def verify(
+    source: Input,
+    result: Annotated[str, option("FILE", "A saved result, or a doctor,hospital table.")],
+    stability: Annotated[
+        str | None, option("KIND", "Check the matching as super, strong or weak.")
+    ] = None,
+    as_json: AsJson = False,
+) -> int:
+    """Check a result against the definitions, and replay its proof."""
+    instance = source.read()
+    with progress("verifying"):
+        verification = ss.verify(instance, result, stability=stability)
+    show(verification, as_json)
+    return ANSWER if verification else IMPOSSIBLE

@@ -1,0 +1,71 @@
+"""The commands that give reasons: `explain` and `report`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import superstable as ss
+
+from ..errors import InputError
+from ..market.instance import find_agent
+from ..optimize.clock import DEFAULT_TIME_LIMIT
+from ..phrases import printable
+from .answers import Delete, show
+from .app import (
+    ANSWER,
+    AsJson,
+    Seed,
+    TimeLimit,
+    check_output,
+    command,
+    output_option,
+)
+from .console import progress, say
+from .inputs import Input, option
+
+
+@command
+def explain(
+    source: Input,
+    agent: Annotated[str | None, option("NAME", "Explain what this agent got.")] = None,
+    result: Annotated[str | None, option("FILE", "The saved result to explain.")] = None,
+    delete: Delete = None,
+    stability: Annotated[
+        str | None, option("KIND", "Explain solve's matching, not a repair.")
+    ] = None,
+    seed: Seed = 0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    trace: Annotated[bool, Option("--trace", help="Show Algorithm 1 round by round.")] = False,
+    as_json: AsJson = False,
+) -> int:
+    """Say why no super-stable matching exists, or why an agent got what it did."""
+    if sum(given is not None for given in (result, delete, stability)) + trace > 1:
+        raise InputError("give at most one of --result, --delete, --stability and --trace")
+    instance = source.read()
+    if agent is not None:
+        find_agent(instance, agent, "--agent")  # a typo should not wait for a search
+    about: object = result
+    with progress("explaining"):
+        if stability is not None:
+            about = ss.solve(instance, stability, seed=seed)
+        elif result is None and (delete or agent) and not trace:
+            about = ss.repair(instance, delete, time_limit=time_limit)
+        explanation = ss.explain(instance, agent, result=about, trace=trace)
+    show(explanation, as_json)
+    return ANSWER
+
+
+@command
+def report(
+    source: Input,
+    output: Annotated[str, output_option("The page to write, as .html.")],
+    seed: Seed = 0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+) -> int:
+    """Write one page with the verdict, the options, the reasons and the allocation."""
+    check_output(output, (".html", ".htm"), *source.paths)
+    instance = source.read()
+    with progress("reporting"):
+        ss.report(instance, output, seed=seed, time_limit=time_limit)
+    say(f"Read {instance}.\nWrote {printable(output)}")
+    return ANSWER

@@ -1,0 +1,62 @@
+"""The commands that match a market as it is."""
+
+from typing import Annotated
+
+from typer import Option
+
+import superstable as ss
+
+from ..optimize.clock import DEFAULT_TIME_LIMIT
+from ..output.writing import RESULT_SUFFIXES
+from ..phrases import printable
+from ..present.ways_forward import ways_forward
+from .answers import Output, save, show
+from .app import (
+    EXIT_CODES,
+    AsJson,
+    Seed,
+    TimeLimit,
+    check_output,
+    command,
+)
+from .console import progress, say
+from .inputs import Input, option
+
+
+@command
+def solve(
+    source: Input,
+    stability: Annotated[
+        str, option("KIND", "super, strong, weak, or best: the first that exists.")
+    ] = "super",
+    optimal: Annotated[str, option("SIDE", "doctors or hospitals: whom to favour.")] = "doctors",
+    seed: Seed = 0,
+    lottery: Annotated[str, option("KIND", "single or per-hospital.")] = "single",
+    largest: Annotated[
+        bool, Option("--largest", help="Place as many as weak stability allows.")
+    ] = False,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> int:
+    """Find a stable matching, or prove that there is none."""
+    check_output(output, RESULT_SUFFIXES, *source.paths)
+    instance = source.read()
+    with progress("solving"):
+        result = ss.solve(
+            instance,
+            stability,
+            optimal=optimal,
+            seed=seed,
+            lottery=lottery,
+            largest=largest,
+            time_limit=time_limit,
+        )
+    show(result, as_json)
+    if not result.found and not as_json:
+        say("\nWays forward:")
+        for text, verb, options in ways_forward(result):
+            say(f"  {printable(text)}")
+            say(printable(f"      superstable {verb} {source} {options}".rstrip()))
+    save(result, output)
+    return EXIT_CODES[result.status]

@@ -1,0 +1,79 @@
+"""The commands that change a market: `repair` and `frontier`."""
+
+from typing import Annotated
+
+import superstable as ss
+
+from ..layouts.costs import load_costs
+from ..optimize.clock import DEFAULT_TIME_LIMIT
+from ..output.writing import INSTANCE_SUFFIXES, RESULT_SUFFIXES
+from .answers import Delete, Output, save, show
+from .app import (
+    ANSWER,
+    EXIT_CODES,
+    AsJson,
+    TimeLimit,
+    check_output,
+    command,
+)
+from .console import progress, tell
+from .inputs import Input, option
+
+
+@command
+def repair(
+    source: Input,
+    delete: Delete = None,
+    max_doctors: Annotated[int | None, option("Q1", "Delete at most this many.")] = None,
+    max_hospitals: Annotated[int | None, option("Q2", "Delete at most this many.")] = None,
+    costs: Annotated[str | None, option("FILE", "A table of side, name and cost.")] = None,
+    keep: Annotated[
+        list[str] | None, option("NAME", "Never delete this agent; doctor:NAME picks a side.")
+    ] = None,
+    seats: Annotated[str | None, option("WAY", "add or remove seats, and delete nobody.")] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    output: Output = None,
+    write_instance: Annotated[str | None, option("FILE", "Save the repaired market.")] = None,
+) -> int:
+    """Find the smallest change that makes a super-stable matching exist."""
+    check_output(output, RESULT_SUFFIXES, *source.paths, costs)
+    check_output(write_instance, INSTANCE_SUFFIXES, *source.paths, costs, output)
+    instance = source.read()
+    prices = None if costs is None else load_costs(instance, costs, source.encoding, source.decimal)
+    with progress("repairing"):
+        result = ss.repair(
+            instance,
+            delete,
+            max_doctors=max_doctors,
+            max_hospitals=max_hospitals,
+            costs=prices,
+            keep=keep or (),
+            seats=seats,
+            time_limit=time_limit,
+        )
+    show(result, as_json)
+    save(result, output)
+    if write_instance is not None:
+        if result.found:
+            save(result.repaired_instance(), write_instance)
+        else:
+            tell("warning: ", f"there is no repair, so {write_instance} was not written")
+    return EXIT_CODES[result.status]
+
+
+@command
+def frontier(
+    source: Input,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> int:
+    """List the best trade-offs between deleting doctors and hospitals."""
+    check_output(output, RESULT_SUFFIXES, *source.paths)
+    instance = source.read()
+    with progress("tracing the frontier"):
+        found = ss.frontier(instance, time_limit=time_limit)
+    show(found, as_json)
+    save(found, output)
+    return ANSWER

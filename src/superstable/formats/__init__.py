@@ -1,1 +1,0 @@
-"""Reading and writing files: a module for each layout."""

@@ -1,0 +1,213 @@
+"""What a table says of one side's preferences, before it is known which values are better."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays.basics import Array
+from ..errors import InputError
+from ..market.draft import Choices, Draft
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.names import Names
+from ..phrases import Words, counted, folded, listing, respellings, suggestion
+from ..tables import headers
+from ..tables.options import Options
+
+ORDER = "order"  # a direction that no option changes: the values are places in a list
+NOISE = 1e-9
+MOST_COMPARED = 50_000
+MOST_INSPECTED = 2_000
+
+
+@dataclass
+class Statement:
+    """The rows of `choices` index `names`, and a value of NaN is a blank."""
+
+    source: str
+    names: tuple[Names, Names]
+    choices: Choices
+    direction: str  # "ranks", "scores", ORDER, or "" if the table does not say
+    nouns: tuple[str, str] = ("", "")
+    capacities: dict[str, int] = field(default_factory=dict)
+
+    def mirrored(self, value: Array | None = None) -> "Statement":
+        """The other side's statement on the same pairs: these values, or one long tie."""
+        ours = self.choices
+        direction = ORDER if value is None else self.direction
+        tied = np.where(np.isnan(ours.value), np.nan, 1) if value is None else value
+        choices = Choices(ours.partner, ours.owner, tied, ours.place)
+        return Statement(self.source, self.names, choices, direction, self.nouns)
+
+
+def draft_from_statements(statements: Sequence[Statement], options: Options) -> Draft:
+    ours, theirs = statements
+    nouns = [
+        a or b or default
+        for a, b, default in zip(ours.nouns, theirs.nouns, ("doctor", "hospital"), strict=True)
+    ]
+    words = Words(*nouns) if nouns[0] != nouns[1] else Words()
+    names, choices = ours.names, [ours.choices, theirs.choices]
+    moved = [[np.arange(len(side)) for side in names]] * 2
+    if theirs.names is not names:
+        doctors, *doctors_moved = _merge(ours, theirs, DOCTORS, words, options)
+        hospitals, *hospitals_moved = _merge(theirs, ours, HOSPITALS, words, options)
+        names = doctors, hospitals
+        moved = [[doctors_moved[0], hospitals_moved[1]], [doctors_moved[1], hospitals_moved[0]]]
+        choices = [
+            Choices(to[side][c.owner], to[1 - side][c.partner], c.value, c.place)
+            for side, (c, to) in enumerate(zip(choices, moved, strict=True))
+        ]
+    for side, side_names in enumerate(names):
+        _note_lookalikes(side_names, words.many(side), options)
+    by_index = {
+        int(to[HOSPITALS][statement.names[HOSPITALS].index[name]]): seats
+        for statement, to in zip(statements, moved, strict=True)
+        for name, seats in statement.capacities.items()
+    }
+    source = " and ".join(dict.fromkeys([ours.source, theirs.source]))
+    draft = Draft(names, choices, by_index, words, options.notes, source)
+    apply_options(draft, _directions(statements, options), options)
+    return draft
+
+
+def _merge(
+    ranking: Statement, listing_it: Statement, side: int, words: Words, options: Options
+) -> tuple[Names, Array, Array]:
+    """A side's names from its own table and the other's, and where each table's names went."""
+    own, listed = ranking.names[side], listing_it.names[side]
+    index = dict(own.index)
+    respelled = respellings((name for name in listed if name not in index), own)
+    note_respellings(respelled, listing_it.source, options.notes)
+    moved = [index.setdefault(respelled.get(name, name), len(index)) for name in listed]
+    strangers = list(index)[len(own) :]
+    if len(own) and len(strangers) == len(listed) > 0:
+        raise InputError(
+            f"{ranking.source} and {listing_it.source} have no {words.one(side)} in common: one "
+            f"has {own[0]!r} and the other {listed[0]!r}. Is the {words.many(DOCTORS)}' file first?"
+        )
+    # An agent that nobody lists is ordinary. One that is listed and has no list may be a typo.
+    if strangers:
+        unlisted = [name for name in own if name not in listed.index]
+        shown = (repr(n) + (suggestion(n, unlisted) or suggestion(n, own)) for n in strangers)
+        options.notes.append(
+            f"{listing_it.source} names {words.count(side, len(strangers))} with no preferences "
+            f"in {ranking.source}: {listing(shown, len(strangers), 5)}."
+        )
+    return Names.of(index), np.arange(len(own), dtype=np.int32), np.array(moved, np.int32)
+
+
+def note_respellings(respelled: dict[str, str], source: str, notes: list[str]) -> None:
+    if respelled:
+        changes = (f"{name!r} as {known!r}" for name, known in respelled.items())
+        notes.append(f"Read {listing(changes, len(respelled), 3)} in {source}.")
+
+
+def _note_lookalikes(names: Names, many: str, options: Options) -> None:
+    seen: dict[str, str] = {}
+    for name in names if len(names) <= MOST_COMPARED else ():
+        if (first := seen.setdefault(folded(name), name)) != name:
+            options.notes.append(f"{first!r} and {name!r} look alike, but were read as two {many}.")
+            return
+        if len(names) <= MOST_INSPECTED and headers.is_statistic(name):
+            options.notes.append(f"{name!r} was read as one of the {many}. Delete it if it is not.")
+
+
+def _directions(statements: Sequence[Statement], options: Options) -> list[str]:
+    """--scores or --ranks fills in where a header is silent, and overrules where none is."""
+    asked = "scores" if options.scores else "ranks" if options.ranks else ""
+    said = [statement.direction for statement in statements]
+    if options.values:
+        told = zip(said, options.values.split(","), strict=True)
+        return [ORDER if direction == ORDER else kind for direction, kind in told]
+    if "" in said:
+        if not asked:
+            raise InputError(
+                f"{statements[said.index('')].source}: nothing says whether higher or lower values "
+                "are better. Give --scores (higher is better) or --ranks (lower is better), or "
+                "--values ranks,scores if the doctors give ranks and the hospitals scores"
+            )
+        return [direction or asked for direction in said]
+    if asked and any(direction not in (asked, ORDER) for direction in said):
+        options.notes.append(f"Read all values as {asked}, although a header says otherwise.")
+        return [direction if direction == ORDER else asked for direction in said]
+    return said
+
+
+def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> None:
+    """Round and cut off the values, and turn them so that lower is better."""
+    if options.scores and set(directions) == {ORDER}:
+        raise InputError(f"{draft.source} holds lists, best first, so --scores does not apply")
+    for side, (choices, direction) in enumerate(zip(draft.choices, directions, strict=True)):
+        value, cutoff, many = choices.value, options.cutoffs[side], draft.words.many(side)
+        if options.indifferent == SIDES[side]:
+            if cutoff is not None:
+                raise InputError(
+                    f"--{SIDES[side][:-1]}-cutoff contradicts --indifferent {SIDES[side]}"
+                )
+            value = np.where(np.isnan(value), np.nan, 1)
+        if value.dtype.kind == "f" and options.round is not None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                rounded = np.round(value, options.round)
+            value = np.where(np.isfinite(rounded), rounded, value)
+        if direction == "ranks":
+            _note_zero_ranks(draft, side, value)
+        if direction == "scores":
+            value = (
+                -value if value.dtype.kind == "f" else ~value if cutoff is None else -1.0 * value
+            )
+            cutoff = None if cutoff is None else -cutoff
+        if value.dtype.kind == "f" and (blank := np.isnan(value)).any():
+            first = choices.place(int(blank.argmax()))
+            count = counted(int(blank.sum()), "blank value")
+            draft.notes.append(f"Read {count} as unacceptable to the {many}, the first at {first}.")
+            value = np.where(blank, np.inf, value)
+        if cutoff is not None and (cut := (value >= cutoff) & np.isfinite(value)).any():
+            count = counted(int(cut.sum()), "pair")
+            draft.notes.append(f"The cutoff made {count} unacceptable to the {many}.")
+            value = np.where(cut, np.inf, value)
+        draft.choices[side] = Choices(choices.owner, choices.partner, value, choices.place)
+        if value.dtype.kind == "f":
+            _note_noise(draft, side, -1 if direction == "scores" else 1)
+
+
+def _note_zero_ranks(draft: Draft, side: int, value: Array) -> None:
+    """People type 0 for "not ranked". Ranks that do count from 0 have one in every list."""
+    choices = draft.choices[side]
+    if len(zeros := np.flatnonzero(value == 0)):
+        in_list = np.bincount(choices.owner[zeros], minlength=len(draft.names[side]))
+        if np.any(in_list[choices.owner] != 1):
+            draft.notes.append(
+                f"Read the rank 0 as better than 1, the first at {choices.place(zeros[0])}. "
+                "If it means unacceptable, leave the cell blank."
+            )
+
+
+def _note_noise(draft: Draft, side: int, sign: int) -> None:
+    def too_close(ordered: Array) -> Array:
+        with np.errstate(over="ignore"):
+            gap = np.diff(ordered)
+        scale = np.maximum(np.abs(ordered[1:]), 1e-6 * np.abs(ordered).max(initial=0))
+        close: Array = (gap > 0) & (gap <= NOISE * scale)
+        return close
+
+    choices = draft.choices[side]
+    distinct = np.unique(choices.value)
+    distinct = distinct[np.isfinite(distinct)]
+    close = too_close(distinct)
+    if not close.any() or np.all(distinct % 1 == 0):
+        return
+    rows = np.flatnonzero(
+        np.isin(choices.value, np.append(distinct[1:][close], distinct[:-1][close]))
+    )
+    rows = rows[np.lexsort((choices.value[rows], choices.owner[rows]))]
+    owner, value = choices.owner[rows], choices.value[rows]
+    hidden = np.flatnonzero(too_close(value) & (owner[1:] == owner[:-1]))
+    if len(hidden):
+        at, lists = hidden[0], len(np.unique(owner[hidden]))
+        draft.notes.append(
+            f"The values of {draft.words.count(side, lists)} differ only by floating-point noise "
+            f"in places ({draft.names[side][owner[at]]} gives {sign * float(value[at])!r} and "
+            f"{sign * float(value[at + 1])!r}). That hides ties and can change the answer; "
+            "--round 9 makes them ties."
+        )

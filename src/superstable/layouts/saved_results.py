@@ -1,0 +1,96 @@
+"""A result in any form that people keep one, as a document."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..answers.document import to_document
+from ..answers.parsing import from_document
+from ..answers.questions import STABILITIES, tidy
+from ..answers.result import Frontier, Result
+from ..errors import InputError
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS
+from ..phrases import respellings
+from ..tables import headers
+from ..tables.cells import MISSING, clean_name
+from ..tables.options import Options
+from ..tables.table import Table
+from .opening import as_table, open_source
+from .pairs import name_columns
+
+NOBODY = {*MISSING, "unmatched", "unallocated", "unassigned", "unplaced", "not placed"}
+
+
+def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
+    """What a table claims: one of ours, or `doctor,hospital` rows with or without a header."""
+    known = [names.index for names in instance.names]
+    if len(table.header) == 2 and clean_name(table.header[0]) in known[DOCTORS]:
+        table = table.with_header_as_row()
+    extra = {" ".join(headers.tokens(header)): at for at, header in enumerate(table.header)}
+    ours = "status" in extra and "stability" in extra
+    nouns = instance.words.doctor, instance.words.hospital
+    if set(nouns) <= set(table.header):
+        columns = table.header.index(nouns[DOCTORS]), table.header.index(nouns[HOSPITALS])
+    else:
+        columns = (0, 1) if table.header == ["", ""] else name_columns(table, like=nouns)
+
+    def cells(column: int, names: Any = ()) -> list[str]:
+        cleaned = [text if text in names else clean_name(text) for text in table.texts(column)]
+        respelled = respellings((text for text in cleaned if text and text not in names), names)
+        cleaned = [respelled.get(text, text) for text in cleaned]
+        return [text if text in names or text.casefold() not in NOBODY else "" for text in cleaned]
+
+    doctors, hospitals = (cells(column, known[side]) for side, column in enumerate(columns))
+    statuses = cells(extra["status"]) if ours else ["matched"] * len(doctors)
+    changes = (
+        table.numbers([extra["seat change"]])[0]
+        if "seat change" in extra
+        else np.zeros(len(doctors))
+    )
+    document: dict[str, Any] = {"status": "feasible", "matching": [], "seats": {}}
+    document["deleted"] = {"doctors": [], "hospitals": []}
+    for row, (doctor, hospital, status) in enumerate(
+        zip(doctors, hospitals, statuses, strict=True)
+    ):
+        if status in ("infeasible", "unknown"):
+            raise InputError(
+                f"{table.place(row)}: a table holds no proof; save the result as .json"
+            )
+        if status == "deleted":
+            document["deleted"]["doctors" if doctor else "hospitals"].append(doctor or hospital)
+        elif status == "resized":
+            document["seats"][hospital] = tidy(float(changes[row]))
+        elif doctor and hospital:
+            document["matching"].append([doctor, hospital])
+    stated = set(cells(extra["stability"])) & set(STABILITIES) if ours else set()
+    return document | ({"stability": stated.pop()} if len(stated) == 1 else {})
+
+
+def as_document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]]:
+    if isinstance(result, Result | Frontier):
+        return "the result", to_document(result) if isinstance(result, Result) else result.to_dict()
+    if isinstance(result, Mapping) and not {"status", "points", "matching"} & result.keys():
+        result = list(result.items())
+    if isinstance(result, list | tuple | set | frozenset):
+        placed = [
+            p for p in result if not (isinstance(p, list | tuple) and p[1:] in ([None], (None,)))
+        ]
+        return "the matching", {"status": "feasible", "matching": placed}
+    options = Options()
+    opened = open_source(result, "the result", options)
+    if opened.kind != "json":
+        return opened.name, document_from_table(as_table(opened, options), instance)
+    if isinstance(opened.content, list):
+        return opened.name, {"status": "feasible", "matching": opened.content}
+    if not isinstance(opened.content, Mapping):
+        raise InputError(f"{opened.name}: this is not a result")
+    return opened.name, opened.content
+
+
+def resolved_result(instance: Instance, document: Mapping[str, Any], name: str) -> Result:
+    try:
+        return from_document(instance, document)
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from None

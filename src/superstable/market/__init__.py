@@ -1,0 +1,1 @@
+"""A market: its names and flat lists, and building one from dicts and arrays."""

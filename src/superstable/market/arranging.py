@@ -1,0 +1,99 @@
+"""Sort rows of pairs into both sides' lists."""
+
+import numpy as np
+
+from ..arrays.basics import BLOCK, Array, Ints, frozen, together
+from ..arrays.kernels import Kernel, prefetch
+from ..arrays.sorting import sorted_columns
+from .lists import DOCTORS, HOSPITALS, Lists, Market, ends, positions_of_agents
+
+
+@Kernel
+def _number_ties(owner: Ints, level: Ints, start: Ints, renumber: bool) -> None:
+    agent, rank, above = -1, 0, 0
+    for at in range(len(owner)):
+        rank = 0 if owner[at] != agent else rank + (level[at] != above)
+        while agent < owner[at]:
+            agent += 1
+            start[agent] = at
+        above = level[at]
+        if renumber:
+            level[at] = rank
+
+
+def list_starts(owner: Ints, level: Ints, agents: int, *, renumber: bool) -> Ints:
+    """Where each list starts in sorted rows. `renumber` turns `level` into ranks, in place."""
+    start = np.full(agents + 1, len(owner), np.int32)
+    _number_ties.sized(len(owner))(owner, level, start, renumber)
+    return start
+
+
+@Kernel
+def _link(mirror: Ints, twin: Ints, partner: Ints, first: int, end: int) -> None:
+    """Move each pair's doctor from `twin` to `partner`, and leave the hospital's position there."""
+    for position in range(first, end):
+        prefetch(twin, mirror[min(position + 24, end - 1)])
+        partner[position] = twin[mirror[position]]
+        twin[mirror[position]] = position
+
+
+def arrange(
+    agent: tuple[Array, Array],
+    level: tuple[Array, Array],
+    capacity: tuple[Array, Array],
+    *,
+    renumber: bool,
+) -> Market:
+    """Both sides' lists from a row a pair. A lower level is better; a tie is in order of index.
+
+    Without `renumber` the levels are kept as the ranks.
+    """
+    doctor, rank, hospital, its_level = sorted_columns(
+        agent[DOCTORS], level[DOCTORS], agent[HOSPITALS], level[HOSPITALS]
+    )
+    owner, its_rank, mirror = sorted_columns(hospital, its_level, range(len(doctor)))
+    del its_level
+
+    size = len(doctor)
+    start, its_start = together(
+        size,
+        lambda: list_starts(doctor, rank, len(capacity[DOCTORS]), renumber=renumber),
+        lambda: list_starts(owner, its_rank, len(capacity[HOSPITALS]), renumber=renumber),
+    )
+    # Fresh memory is slow to touch, so the two columns of owners are written over.
+    link = _link.sized(size)
+    together(
+        size,
+        lambda: link(mirror, doctor, owner, 0, size // 2),
+        lambda: link(mirror, doctor, owner, size // 2, size),
+    )
+    return (
+        Lists(*map(frozen, (start, hospital, rank, doctor, capacity[DOCTORS]))),
+        Lists(*map(frozen, (its_start, owner, its_rank, mirror, capacity[HOSPITALS]))),
+    )
+
+
+def repeats_a_pair(lists: Lists) -> bool:
+    """Whether any list has a partner twice. A run of lists at a time stays in the cache."""
+    cuts = np.searchsorted(lists.start, np.arange(0, lists.pairs, BLOCK), "right") - 1
+    for first, end in zip(cuts, [*cuts[1:], lists.agents], strict=False):
+        keys = np.repeat(np.arange(end - first) << 32, np.diff(lists.start[first : end + 1]))
+        keys |= lists.partner[lists.start[first] : lists.start[end]]
+        keys.sort()
+        if np.any(keys[1:] == keys[:-1]):
+            return True
+    return False
+
+
+def submarket(market: Market, agents: tuple[Array, Array]) -> Market:
+    """The market among the given agents (ascending), in time that depends on them alone."""
+    pairs = positions_of_agents(market[DOCTORS], agents[DOCTORS])
+    pairs = pairs[np.isin(market[DOCTORS].partner[pairs], agents[HOSPITALS])]
+    doctor, hospital = ends(market, pairs)
+    doctors, hospitals = market
+    return arrange(
+        (np.searchsorted(agents[DOCTORS], doctor), np.searchsorted(agents[HOSPITALS], hospital)),
+        (doctors.rank[pairs], hospitals.rank[doctors.mirror[pairs]]),
+        (doctors.capacity[agents[DOCTORS]], hospitals.capacity[agents[HOSPITALS]]),
+        renumber=False,
+    )

@@ -1,0 +1,99 @@
+"""Preference lists as flat arrays: the form that every algorithm works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays.basics import Array, Ints, Mask, frozen, run_starts
+from ..arrays.sorting import sort_order
+
+DOCTORS, HOSPITALS = 0, 1
+SIDES = ("doctors", "hospitals")
+
+
+class Lists(NamedTuple):
+    """One side's lists end to end. Agent v owns the positions start[v] to start[v + 1], best first.
+
+    A pair is named by its position in the doctors' lists. Capacity 0 takes an agent out of the
+    market, which is how algorithms delete agents without copying anything.
+    """
+
+    start: Ints
+    partner: Ints
+    rank: Ints  # 0 is the first choice; equal ranks tie; dropped choices leave gaps
+    mirror: Ints  # the position of the same pair in the other side's lists
+    capacity: Ints
+
+    @property
+    def agents(self) -> int:
+        return len(self.capacity)
+
+    @property
+    def pairs(self) -> int:
+        return len(self.partner)
+
+    def owner(self) -> Ints:
+        return np.repeat(np.arange(self.agents, dtype=np.int32), np.diff(self.start))
+
+    def of(self, agent: int) -> range:
+        return range(self.start[agent], self.start[agent + 1])
+
+    def tie_starts(self) -> Mask:
+        first = run_starts(self.rank)
+        first[self.start[self.start < self.pairs]] = True
+        return first
+
+    def is_strict(self) -> bool:
+        return bool(self.tie_starts().all())
+
+    def is_unit(self) -> bool:
+        return bool(self.capacity.max(initial=0) <= 1)
+
+    def with_capacity(self, capacity: Array) -> "Lists":
+        return self._replace(capacity=frozen(capacity))
+
+    def without(self, agents: Array) -> "Lists":
+        capacity = self.capacity.copy()
+        capacity[agents] = 0
+        return self.with_capacity(capacity)
+
+
+Market = tuple[Lists, Lists]
+
+
+def pair_at(market: Market, side: int, positions: Array) -> Ints:
+    """The pairs at these positions of a side's lists."""
+    return positions if side == DOCTORS else market[HOSPITALS].mirror[positions]
+
+
+def position_of(market: Market, side: int, pairs: Array) -> Ints:
+    """Where these pairs stand in a side's lists."""
+    return pairs if side == DOCTORS else market[DOCTORS].mirror[pairs]
+
+
+def ends(market: Market, pairs: Array) -> tuple[Ints, Ints]:
+    """The doctor and the hospital of each pair."""
+    return market[HOSPITALS].partner[market[DOCTORS].mirror[pairs]], market[DOCTORS].partner[pairs]
+
+
+def positions_of_agents(lists: Lists, agents: Array) -> Ints:
+    """Every position that the agents own, in their order."""
+    lengths = lists.start[agents + 1] - lists.start[agents]
+    shift = lists.start[agents] - (np.cumsum(lengths) - lengths)
+    positions: Array = np.repeat(shift, lengths) + np.arange(lengths.sum())
+    return positions.astype(np.int32)
+
+
+def find_pairs(market: Market, doctor: Array, hospital: Array) -> Ints:
+    """The pair that joins each doctor and hospital, or -1."""
+    doctors, hospitals = market
+    if doctors.pairs == 0:
+        return np.full(len(doctor), -1, np.int32)
+    owner = doctors.owner()
+    order = sort_order(owner, doctors.partner)
+    keys = owner.astype(np.int64) * hospitals.agents + doctors.partner[order]
+    wanted = doctor.astype(np.int64) * hospitals.agents + hospital
+    asked = sort_order(doctor)  # searching in order keeps the keys in cache
+    found = np.empty(len(doctor), np.intp)
+    found[asked] = np.searchsorted(keys, wanted[asked]).clip(max=doctors.pairs - 1)
+    return np.where(keys[found] == wanted, order[found], -1).astype(np.int32)

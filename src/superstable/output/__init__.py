@@ -1,0 +1,1 @@
+"""Writing markets and results."""

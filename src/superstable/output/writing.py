@@ -1,0 +1,85 @@
+"""`write`: an instance, a result or a frontier, in the format that the file's name asks for."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ..answers.result import Frontier, Result
+from ..errors import InputError, require_one_of, warn_of
+from ..layouts.reading import read
+from ..market.instance import Instance
+from ..tables.cells import clean_name, guarded
+from ..tables.files import FilePath
+from ..tables.options import BRACKET_FORMATS
+from .atomic import write_text
+from .markets import bracket_text, instance_json, pair_rows
+from .result_tables import allocation_rows, frontier_rows, result_sheets
+from .spreadsheets import write_rows, write_sheets
+
+RESULT_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
+INSTANCE_SUFFIXES = (*RESULT_SUFFIXES, ".txt")
+INSTANCE_FORMATS = ("json", "pairs", *BRACKET_FORMATS)
+
+
+def require_suffix(path: FilePath, allowed: tuple[str, ...]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in allowed:
+        raise InputError(f"{path}: the file's name must end in one of {', '.join(allowed)}")
+    return suffix
+
+
+def write(item: Instance | Result | Frontier, path: FilePath, format: str | None = None) -> None:
+    """Save an instance, a result or a frontier, replacing `path` only once the file is whole.
+
+    The name's ending picks .json, .csv, .tsv or .xlsx, and for an instance also .txt (algmatch's
+    layout). `format` overrides that for an instance: "json", "pairs", "algmatch", "glasgow",
+    "matchingproblems" or "no-capacity". What the target cannot hold gives an `InputWarning`.
+    """
+    if isinstance(item, Instance):
+        warn_of(_write_instance(item, path, format))
+        return
+    if not isinstance(item, Result | Frontier) or format is not None:
+        raise InputError("write takes an Instance, or a Result or Frontier with no format")
+    suffix = require_suffix(path, RESULT_SUFFIXES)
+    if suffix == ".json":
+        write_text(path, json.dumps(item.to_dict(), ensure_ascii=False) + "\n")
+    elif suffix == ".xlsx":
+        sheets = (
+            result_sheets(item) if isinstance(item, Result) else {"Frontier": frontier_rows(item)}
+        )
+        write_sheets(path, sheets)
+    else:
+        write_rows(path, allocation_rows(item) if isinstance(item, Result) else frontier_rows(item))
+
+
+def convert(source: Any, path: FilePath, to: str | None = None, **options: Any) -> None:
+    """`read` a market with these options, and `write` it in the format `to`."""
+    write(read(source, **options), path, to)
+
+
+def _write_instance(instance: Instance, path: FilePath, layout: str | None) -> list[str]:
+    if layout is None:
+        layout = {".json": "json", ".txt": "algmatch"}.get(
+            require_suffix(path, INSTANCE_SUFFIXES), "pairs"
+        )
+    require_one_of("the format to write", layout, INSTANCE_FORMATS)
+    notes: list[str] = []
+    if layout == "json":
+        write_text(path, instance_json(instance))
+    elif layout != "pairs":
+        write_text(path, bracket_text(instance, layout, notes))
+    else:
+        for name in (name for names in instance.names for name in names):
+            if clean_name(guarded(name)) != name or "\r" in name or "\0" in name:
+                raise InputError(
+                    f"{path}: a table would not give back the name {name!r}; write .json"
+                )
+        if Path(path).suffix.lower() == ".xlsx":
+            rows = pair_rows(instance)  # an apostrophe of the name's own must survive reading
+            kept = (
+                [guarded(c) if isinstance(c, str) and c[:1] == "'" else c for c in r] for r in rows
+            )
+            write_sheets(path, {"Pairs": kept})
+        else:
+            write_rows(path, pair_rows(instance))
+    return notes

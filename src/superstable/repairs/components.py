@@ -1,0 +1,71 @@
+"""The independent parts of a market."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays.basics import Array, Ints, indices, run_starts
+from ..arrays.kernels import Kernel
+from ..arrays.sorting import sort_order
+from ..market.arranging import submarket
+from ..market.lists import DOCTORS, Market
+from ..matching.proposals import Outcome
+from ..optimize.clock import Clock
+
+
+@Kernel
+def _join(one: Ints, other: Ints, root: Ints) -> None:
+    """Union-find. Each agent ends up pointing at the first agent of its component."""
+    for pair in range(len(one)):
+        a, b = one[pair], other[pair]
+        while root[a] != root[b]:
+            if root[a] < root[b]:
+                a, b = b, a
+            above = root[a]
+            root[a] = root[b]
+            a = above
+    for agent in range(len(root)):
+        root[agent] = root[root[agent]]
+
+
+class Parts(NamedTuple):
+    agents: Ints  # ascending, doctors first
+    part: Ints  # for each of those agents, from 0
+    deficit: Array  # for each part
+
+
+def troubled_parts(outcome: Outcome, *, through_closed: bool = False) -> Parts:
+    """The components that have no super-stable matching."""
+    doctors, hospitals = outcome.market
+    joins = (hospitals.capacity[doctors.partner] > 0) | through_closed
+    root = np.arange(doctors.agents + hospitals.agents, dtype=np.int32)
+    hospital = doctors.partner[joins] + np.int32(doctors.agents)
+    _join.sized(doctors.pairs + len(root))(doctors.owner()[joins], hospital, root)
+    filled = np.minimum(outcome.held_counts(), outcome.market[outcome.side].capacity)
+    terms = [-filled, outcome.seats_due()]
+    deficit = np.bincount(root, np.concatenate(terms[:: -1 if outcome.side else 1]), len(root))
+    agents = indices(deficit[root] > 0)
+    roots, part = np.unique(root[agents], return_inverse=True)
+    return Parts(agents, part.astype(np.int32), deficit[roots].astype(np.int64))
+
+
+def among(market: Market, agents: Array) -> Market:
+    """The market of these agents (ascending, doctors first)."""
+    doctors = market[DOCTORS].agents
+    split = np.searchsorted(agents, doctors)
+    return submarket(market, (agents[:split], agents[split:] - doctors))
+
+
+def members(part: Ints) -> list[Ints]:
+    """The agents of each part, ascending."""
+    order = sort_order(part)
+    return np.split(order, indices(run_starts(part[order]))[1:]) if len(part) else []
+
+
+def in_turn(groups: list[Ints], parts: Array, clock: Clock) -> Iterator[tuple[int, Clock]]:
+    """These parts, smallest first, each with a share of the time that leaves some for the rest."""
+    left = sum(len(groups[part]) for part in parts)
+    for part in sorted(parts.tolist(), key=lambda part: len(groups[part])):
+        yield part, clock.share(max(0.5, len(groups[part]) / left))
+        left -= len(groups[part])

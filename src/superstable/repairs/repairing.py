@@ -1,0 +1,63 @@
+"""`repair`: the smallest change that makes a super-stable matching exist."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..answers.questions import SeatQuestion, delete_question
+from ..answers.result import Result
+from ..errors import InputError
+from ..market.instance import Instance, require_instance, side_option
+from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from .deletion.answering import Deletion
+from .seats import answer_seats
+
+
+def repair(
+    instance: Instance,
+    delete: str | None = None,
+    *,
+    max_doctors: int | None = None,
+    max_hospitals: int | None = None,
+    costs: Mapping[Any, float] | None = None,
+    keep: Iterable[object] = (),
+    seats: str | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> Result:
+    """Find the smallest change that makes a super-stable matching exist.
+
+    `delete` is "hospitals" (the default), "doctors" or "both", and `max_doctors` and
+    `max_hospitals` are budgets. `costs` prices agents (the rest cost 1) and `keep` protects
+    them. An agent is a name, or `("doctor", name)` where both sides use the name. Instead of
+    deleting anyone, `seats` may be "add" or "remove".
+
+    Where no theorem gives the answer in linear time, a search runs for up to `time_limit`
+    seconds (None for no limit) or until Ctrl-C, and returns the best repair that it found.
+
+    >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
+    >>> repair(market).deleted
+    {'doctors': [], 'hospitals': ['x']}
+    >>> repair(market, "doctors", keep=["a"]).matching
+    [('a', 'x')]
+    >>> repair(market, seats="add").seats
+    {'x': 1}
+
+    Reference: N. Kamiyama, "Modifying an Instance of the Super-Stable Matching Problem".
+    """
+    require_instance(instance)
+    with running(time_limit) as clock:
+        if seats is None:
+            budgets = (max_doctors, max_hospitals)
+            sides = "hospitals" if delete is None else side_option(delete, instance.words)
+            question = delete_question(instance, sides, budgets, costs, keep)
+            return Deletion(instance, question).answer(clock)
+        others = {
+            "--delete": delete,
+            "--max-doctors": max_doctors,
+            "--max-hospitals": max_hospitals,
+            "--costs": costs,
+            "--keep": list(keep) or None,
+        }
+        for option, value in others.items():
+            if value is not None:
+                raise InputError(f"--seats deletes nobody, so it cannot go with {option}")
+        return answer_seats(instance, SeatQuestion(seats), clock)

@@ -1,0 +1,1 @@
+"""From bytes, workbooks and frames to a table of cells."""

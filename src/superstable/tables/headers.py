@@ -1,0 +1,147 @@
+"""What a header means."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ..market.lists import DOCTORS, HOSPITALS
+from ..phrases import plural
+
+_NOUNS = {
+    DOCTORS: "doctor student resident applicant candidate mentee intern pupil man worker trainee "
+    "employee participant child tutee volunteer apprentice",
+    HOSPITALS: "hospital project school mentor college university programme program woman firm "
+    "company employer supervisor course centre center placement site job team lab department "
+    "host tutor post",
+}
+SIDE_OF = {noun: side for side, nouns in _NOUNS.items() for noun in nouns.split()}
+_SINGULAR = {plural(noun): noun for noun in SIDE_OF}
+_FILLER = {"id", "ids", "name", "names", "code", "no", "number", "your", "full", "s", "the"}
+_DIRECTION = {
+    **dict.fromkeys(("rank", "ranks", "ranking", "choice"), "ranks"),
+    **dict.fromkeys(("score", "scores", "rating", "points", "utility"), "scores"),
+    **dict.fromkeys(("value", "preference", "pref", "priority", "grade", "mark", "weight"), ""),
+}
+_CAPACITY = re.compile(
+    r"\b(capacit(y|ies)|seats|places|quota|slots|spaces|spots|vacancies|openings|intake"
+    rf"|(max|maximum|many|number of) ({_NOUNS[DOCTORS].replace(' ', '|')}|post|positions))\b"
+)
+_NOT_CAPACITY = {"taken", "filled", "used", "left", "remaining"}
+_LOWER = {"lower", "min", "minimum"}
+# Words for the two ends of a ranking, which stand for another side in each file.
+_RELATIVE = {
+    "from",
+    "to",
+    "rater",
+    "rated",
+    "ranker",
+    "ranked",
+    "source",
+    "target",
+    "agent",
+    "partner",
+}
+_BEST = re.compile(r"(\d+|low|high|small|larg|big)[a-z]*\s*(?:=| is| being)\s*(?:the )?([a-z]+)")
+_GOOD = ("best", "better", "top", "high", "most", "first", "fav")
+_BAD = ("wors", "low", "least", "last")
+_CHOICE = {"choice", "preference", "pref", "rank", "option", "pick", "wish", "priority"}
+_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
+_NUMBER_OF = {word: number for number, word in enumerate(_ORDINALS.split(), 1)} | {"top": 1}
+
+
+@lru_cache(maxsize=4096)
+def tokens(header: str) -> tuple[str, ...]:
+    """The words of a header, whatever its case and punctuation: "StudentID" is student, id."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header[:300]))
+    words = re.findall(r"\d+(?:st|nd|rd|th)?|[^\W\d_]+", text.casefold())
+    return tuple(_SINGULAR.get(part, part) for word in words for part in _unglued(word))
+
+
+def _unglued(word: str) -> list[str]:
+    for ending in ("id", "name", "rank", "score"):
+        if word.endswith(ending) and word.removesuffix(ending) in SIDE_OF:
+            return [word.removesuffix(ending), ending]
+    return [word]
+
+
+def noun(header: str) -> str:
+    """What a column of names holds: "Student ID" gives "student", and "Name" nothing."""
+    return " ".join(word for word in tokens(header) if word not in _FILLER | _RELATIVE)
+
+
+def side_named(text: str) -> tuple[int, str] | None:
+    """The one side that a file name, a sheet name or a label speaks of, and its word for it."""
+    found = {SIDE_OF[word]: word for word in tokens(text) if word in SIDE_OF}
+    return next(iter(found.items())) if len(found) == 1 else None
+
+
+def direction(header: str) -> str | None:
+    """For a column of values "ranks", "scores", or "" if it does not say. Otherwise None."""
+    said = {_DIRECTION[word] for word in tokens(header) if word in _DIRECTION}
+    if not said:
+        return None
+    for end, quality in _BEST.findall(header.casefold()):  # "1 = best", "lower is better"
+        if quality.startswith(_GOOD + _BAD):
+            low = end in ("0", "1", "low", "small")
+            return "ranks" if low == quality.startswith(_GOOD) else "scores"
+    said -= {"", "ranks"} if "percentile" in tokens(header) else {""}
+    return said.pop() if len(said) == 1 else ""
+
+
+def value_owner(header: str, nouns: tuple[str, str]) -> int | None:
+    """Whose values a column holds: the side named after "by", or else the side named first.
+
+    A rank or score "of", "for" or "to" a side is one that the other side gives.
+    """
+    words = (word for word in tokens(header) if word != "the")
+    text = re.split(" (?:by|from)(?= )", f" {' '.join(words)} ")[-1]
+    for vocabulary in (nouns, ("doctor", "hospital")):
+        found = [
+            (text.find(f" {word} "), -len(word), side)
+            for side, word in enumerate(vocabulary)
+            if word and f" {word} " in text
+        ]
+        if found:
+            at, _, side = min(found)
+            given_to = text[:at].endswith((" of", " for", " to", " on"))
+            return 1 - side if given_to and not text[:at].endswith(" preference of") else side
+    return None
+
+
+def is_capacity(header: str) -> bool:
+    words = tokens(header)
+    if (_LOWER | _NOT_CAPACITY).intersection(words) or SIDE_OF.get("".join(words[:1])) == DOCTORS:
+        return False
+    return bool(_CAPACITY.search(" ".join(words)))
+
+
+def is_lower_quota(header: str) -> bool:
+    words = tokens(header)
+    return bool(_LOWER.intersection(words) and _CAPACITY.search(" ".join(words)))
+
+
+def choice_number(header: str) -> int | None:
+    """The 2 of "Choice 2", "2nd choice" or "Q7 Second preference"."""
+    words = tokens(_BEST.sub("", re.sub(r"\([^)]*\d\s*(-|to)\s*\d[^)]*\)", "", header)))
+    plain = [int(word) for word in words if word.isdecimal()]
+    numbers = [
+        _NUMBER_OF.get(word) or int(word[:-2])
+        for word in words
+        if word in _NUMBER_OF or (word[0].isdecimal() and not word.isdecimal())
+    ] or plain
+    about = _CHOICE.intersection(words) or (len(words) == 1 and not plain)
+    if len(numbers) != 1 or not about or {"why", "reason", "comment"}.intersection(words):
+        return None
+    return numbers[0] if numbers[0] < 1900 else None  # else it is a year
+
+
+def is_statistic(name: str) -> bool:
+    """Whether a row or a column that was taken for an agent looks like something else."""
+    words = set(tokens(name))
+    telling = {"total", "totals", "sum", "average", "mean", "count", "id", "gpa", "year", "age"}
+    return bool(words & telling) and words <= telling | {"row", "grand", *_DIRECTION, *SIDE_OF}
+
+
+def is_bookkeeping(header: str) -> bool:
+    """Whether a form's export adds this column of its own accord."""
+    return bool({"timestamp", "time", "date", "email", "mail"}.intersection(tokens(header)))

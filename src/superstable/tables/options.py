@@ -1,0 +1,55 @@
+"""How to read a market, where its content does not say."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+
+from ..errors import InputError, require_count, require_one_of
+from ..market.lists import SIDES
+
+TABLE_FORMATS = ("pairs", "long", "matrix", "choices")
+BRACKET_FORMATS = ("algmatch", "glasgow", "matchingproblems", "no-capacity")
+ROLES = ("doctor", "hospital", "doctor-value", "hospital-value", "capacity")
+
+
+@dataclass(frozen=True)
+class Options:
+    """`read` documents the fields. Readers add what they drop or alter to `notes`."""
+
+    scores: bool = False
+    ranks: bool = False
+    cutoffs: tuple[float | None, float | None] = (None, None)
+    round: int | None = None
+    format: str | None = None
+    indifferent: str | None = None
+    rows: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheets: Sequence[str] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+    values: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.scores + self.ranks + (self.values is not None) > 1:
+            raise InputError("--scores, --ranks and --values contradict each other: give one")
+        for label, cutoff in zip(("doctor", "hospital"), self.cutoffs, strict=True):
+            if cutoff is not None and not (isinstance(cutoff, Real) and math.isfinite(cutoff)):
+                raise InputError(f"--{label}-cutoff must be a finite number, not {cutoff!r}")
+        if self.round is not None and require_count("--round", self.round) > 15:
+            raise InputError(f"--round takes at most 15 places, not {self.round}")
+        for option, value, allowed in (
+            ("--format", self.format, ("json", *TABLE_FORMATS, *BRACKET_FORMATS)),
+            ("--indifferent", self.indifferent, SIDES),
+            ("--values", self.values, ("ranks,scores", "scores,ranks")),
+            ("--decimal", self.decimal, ("point", "comma")),
+            *(("--column", role, ROLES) for role in self.columns),
+            *(("--rows", side, SIDES) for side in (self.rows.split(",") if self.rows else ())),
+        ):
+            if value is not None:
+                require_one_of(option, value, allowed)
+
+    def rows_of(self, matrix: int) -> int | None:
+        """The side that the rows of the first or second matrix stand for, if the user said."""
+        return SIDES.index(self.rows.split(",")[-matrix]) if self.rows else None
