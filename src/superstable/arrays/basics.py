@@ -1,6 +1,7 @@
 """Array types, small helpers on them, and work on two cores."""
 
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,7 +24,7 @@ def together(size: int, first: Callable[[], T], second: Callable[[], T]) -> tupl
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(1) as pool:
-        job = pool.submit(second)
+        job = pool.submit(copy_context().run, second)
         return first(), job.result()
 
 

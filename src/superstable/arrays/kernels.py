@@ -1,7 +1,9 @@
 """Run a loop as plain Python on small inputs, and compiled by Numba on large ones."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -9,14 +11,32 @@ P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
-_unregistered_helpers: list[Callable[..., Any]] = []
+_unregistered_helpers: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _loading = threading.Lock()
+_compile_from = ContextVar("compile_from", default=4_000)
+COMPILE_AFTER = 300_000  # steps; many small calls add up to a large one
 
 
 def helper(function: F) -> F:
     """Let kernels call `function`, without importing Numba until one is compiled."""
-    _unregistered_helpers.append(function)
+    _unregistered_helpers.append((function, {"forceinline": False}))
     return function
+
+
+def inlined(function: F) -> F:
+    """A named step of a hot loop, which costs no call. It may not allocate an array."""
+    _unregistered_helpers.append((function, {"forceinline": True, "_nrt": False}))
+    return function
+
+
+@contextmanager
+def one_question() -> Iterator[None]:
+    """Compile later, as a process that answers one question never earns the start-up back."""
+    token = _compile_from.set(50_000)
+    try:
+        yield
+    finally:
+        _compile_from.reset(token)
 
 
 def prefetch(array: Any, index: int) -> None:
@@ -52,11 +72,6 @@ def _load_numba() -> Any:
 class Kernel(Generic[P, R]):
     """A function over arrays. `kernel.sized(steps)(...)` calls the form that suits the work."""
 
-    # A process that answers one question raises this, since it never earns the start-up back.
-    compile_from = 4_000
-    # Many small calls add up to a large one.
-    compile_after = 300_000
-
     def __init__(self, function: Callable[P, R]) -> None:
         self.plain = function
         self._compiled: Callable[P, R] | None = None
@@ -64,7 +79,7 @@ class Kernel(Generic[P, R]):
 
     def sized(self, steps: int) -> Callable[P, R]:
         self._plain_steps += steps
-        small = steps < Kernel.compile_from and self._plain_steps < Kernel.compile_after
+        small = steps < _compile_from.get() and self._plain_steps < COMPILE_AFTER
         return self.plain if small and self._compiled is None else self.compiled()
 
     def compiled(self) -> Callable[P, R]:
@@ -72,7 +87,8 @@ class Kernel(Generic[P, R]):
             if self._compiled is None:
                 numba = _load_numba()
                 while _unregistered_helpers:
-                    numba.extending.register_jitable(_unregistered_helpers.pop())
+                    function, options = _unregistered_helpers.pop()
+                    numba.extending.register_jitable(**options)(function)
                 try:
                     self._compiled = numba.njit(cache=True, nogil=True)(self.plain)
                 except RuntimeError:  # no folder that Numba may cache in

@@ -2,7 +2,7 @@
 
 import gc
 
-from ..arrays.kernels import Kernel
+from ..arrays.kernels import one_question
 from . import checking, experiments, explaining, markets, matchings, repairs  # noqa: F401
 from .app import app
 
@@ -12,10 +12,10 @@ app.registered_commands.sort(key=lambda command: ORDER.split().index(str(command
 
 
 def main() -> None:
-    Kernel.compile_from = 50_000
     gc.freeze()  # the imports need no collecting
     gc.set_threshold(200_000)
     try:
-        app(prog_name="superstable")
+        with one_question():
+            app(prog_name="superstable")
     finally:
         gc.freeze()  # Numba's many objects would take a quarter of a second to collect at exit

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..answers.certificates import Rejections
 from ..arrays.basics import Array, Ints, Mask, indices
-from ..arrays.kernels import Kernel, helper, prefetch
+from ..arrays.kernels import Kernel, helper, inlined, prefetch
 from ..market.lists import Lists, Market, pair_at
 
 # An agent's numbers share a row, so that one cache miss fetches them all.
@@ -44,6 +44,86 @@ def fresh_state(proposers: Lists, receivers: Lists) -> State:
     return State(proposer, receiver, offered, queue, offers, earlier_cut, rejections, totals)
 
 
+@inlined
+def _prefetch_coming_turns(proposers: Lists, receivers: Lists, state: State, head: int) -> None:
+    """Each step of a turn waits on memory, so start those of the next turns in the queue now."""
+    proposer, receiver, queue = state.proposer, state.receiver, state.queue
+    prefetch(proposer, queue[head + 4 * AHEAD])
+    at = proposer[queue[head + 3 * AHEAD], NEXT]
+    prefetch(proposers.partner, at)
+    prefetch(proposers.mirror, at)
+    prefetch(proposers.rank, at)
+    soon = queue[head + 2 * AHEAD]
+    for at in range(proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])):
+        prefetch(receiver, proposers.partner[at])
+    soon = queue[head + AHEAD]
+    for at in range(proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])):
+        target = proposers.partner[at]
+        cut = receiver[target, CUT]
+        if proposers.mirror[at] < cut:
+            prefetch(state.offered, cut - 1)
+            prefetch(receivers.rank, cut - 1)
+            prefetch(receivers.partner, cut - 1)
+            prefetch(receivers.start, target)
+            break
+
+
+@inlined
+def _cut_worst_tie(receivers: Lists, offered: Mask, target: int, cut: int) -> int:
+    """Where the tie of a receiver's worst offer starts."""
+    while not offered[cut - 1]:
+        cut -= 1
+    worst, top = receivers.rank[cut - 1], receivers.start[target]
+    while cut > top and receivers.rank[cut - 1] == worst:
+        cut -= 1
+    return cut
+
+
+@inlined
+def _reject(state: State, position: int) -> None:
+    state.rejections[state.totals[REJECTIONS]] = position
+    state.totals[REJECTIONS] += 1
+
+
+@inlined
+def _lose_offer(state: State, loser: int, agent: int, tail: int) -> int:
+    """Queue a proposer who is left short, unless it is its turn now. Gives the queue's end."""
+    had, wants = state.proposer[loser, HELD], state.proposer[loser, WANTS]
+    state.proposer[loser, HELD] = had - 1
+    state.totals[DEFICIT] += had <= wants
+    if had != wants or loser == agent:  # with fewer it is queued, or has no offers left
+        return tail
+    state.queue[tail] = loser
+    return tail + 1 if tail + 1 < len(state.queue) else 0
+
+
+@inlined
+def _offer(proposers: Lists, receivers: Lists, state: State, agent: int, at: int, tail: int) -> int:
+    """Make one offer, and let its receiver reject what it must. Gives the queue's end."""
+    proposer, receiver, offered, _, offers, earlier_cut, _, totals = state
+    target, position = proposers.partner[at], proposers.mirror[at]
+    cut, seats = receiver[target, CUT], receiver[target, SEATS]
+    offers[totals[OFFERS]], earlier_cut[totals[OFFERS]] = position, cut
+    totals[OFFERS] += 1
+    totals[DEFICIT] += receiver[target, EVER] < seats
+    receiver[target, EVER] += 1
+    if position >= cut:
+        _reject(state, position)
+        return tail
+    offered[position] = True
+    totals[DEFICIT] -= proposer[agent, HELD] < proposer[agent, WANTS]
+    proposer[agent, HELD] += 1
+    receiver[target, KEPT] += 1
+    if receiver[target, KEPT] > seats:
+        receiver[target, CUT] = _cut_worst_tie(receivers, offered, target, cut)
+        for lost in range(cut - 1, receiver[target, CUT] - 1, -1):
+            if offered[lost]:
+                receiver[target, KEPT] -= 1
+                _reject(state, lost)
+                tail = _lose_offer(state, receivers.partner[lost], agent, tail)
+    return tail
+
+
 @helper
 def settle(proposers: Lists, receivers: Lists, state: State, waiting: int) -> None:
     """Let the first `waiting` proposers of the queue offer, and go on until nothing is rejected.
@@ -51,89 +131,22 @@ def settle(proposers: Lists, receivers: Lists, state: State, waiting: int) -> No
     A proposer's cursor only moves down its list and a receiver's cut only moves up, so each
     pair is touched a constant number of times, whatever the capacities and the ties.
     """
-    proposer, receiver, offered, queue, offers, earlier_cut, rejections, totals = state
-    offer_count, rejection_count, deficit = totals[OFFERS], totals[REJECTIONS], totals[DEFICIT]
+    proposer, queue, rank = state.proposer, state.queue, proposers.rank
     head, tail = 0, waiting
-    large = len(offered) > PREFETCH_FROM
+    large = len(rank) > PREFETCH_FROM
     while head != tail:
         if large and head + 4 * AHEAD < (tail if tail > head else len(queue)):
-            # Each step of a turn waits on memory, so start those of the coming turns now.
-            prefetch(proposer, queue[head + 4 * AHEAD])
-            at = proposer[queue[head + 3 * AHEAD], NEXT]
-            prefetch(proposers.partner, at)
-            prefetch(proposers.mirror, at)
-            prefetch(proposers.rank, at)
-            soon = queue[head + 2 * AHEAD]
-            for at in range(
-                proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])
-            ):
-                prefetch(receiver, proposers.partner[at])
-            soon = queue[head + AHEAD]
-            for at in range(
-                proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])
-            ):
-                target = proposers.partner[at]
-                cut = receiver[target, CUT]
-                if proposers.mirror[at] < cut:
-                    prefetch(offered, cut - 1)
-                    prefetch(receivers.rank, cut - 1)
-                    prefetch(receivers.partner, cut - 1)
-                    prefetch(receivers.start, target)
-                    break
+            _prefetch_coming_turns(proposers, receivers, state, head)
         agent = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
-        first, end = proposer[agent, NEXT], proposer[agent, END]
-        held, wants = proposer[agent, HELD], proposer[agent, WANTS]
-        deficit += min(held, wants)
+        first, end, wants = proposer[agent, NEXT], proposer[agent, END], proposer[agent, WANTS]
         at = first
         while at < end and (
-            held < wants or (at > first and proposers.rank[at] == proposers.rank[at - 1])
+            proposer[agent, HELD] < wants or (at > first and rank[at] == rank[at - 1])
         ):
-            target, position = proposers.partner[at], proposers.mirror[at]
+            tail = _offer(proposers, receivers, state, agent, at, tail)
             at += 1
-            cut, seats = receiver[target, CUT], receiver[target, SEATS]
-            offers[offer_count] = position
-            earlier_cut[offer_count] = cut
-            offer_count += 1
-            if receiver[target, EVER] < seats:
-                deficit += 1
-            receiver[target, EVER] += 1
-            if position >= cut:
-                rejections[rejection_count] = position
-                rejection_count += 1
-                continue
-            offered[position] = True
-            held += 1
-            kept = receiver[target, KEPT] + 1
-            if kept > seats:
-                # Over capacity: give up the whole tie of the worst offer.
-                while not offered[cut - 1]:
-                    cut -= 1
-                worst, top = receivers.rank[cut - 1], receivers.start[target]
-                while cut > top and receivers.rank[cut - 1] == worst:
-                    cut -= 1
-                    if not offered[cut]:
-                        continue
-                    kept -= 1
-                    rejections[rejection_count] = cut
-                    rejection_count += 1
-                    loser = receivers.partner[cut]
-                    if loser == agent:
-                        held -= 1
-                        continue
-                    had = proposer[loser, HELD]
-                    proposer[loser, HELD] = had - 1
-                    if had <= proposer[loser, WANTS]:
-                        deficit += 1
-                        if had == proposer[loser, WANTS]:  # else it is queued or has no offers left
-                            queue[tail] = loser
-                            tail = tail + 1 if tail + 1 < len(queue) else 0
-                receiver[target, CUT] = cut
-            receiver[target, KEPT] = kept
         proposer[agent, NEXT] = at
-        proposer[agent, HELD] = held
-        deficit -= min(held, wants)
-    totals[OFFERS], totals[REJECTIONS], totals[DEFICIT] = offer_count, rejection_count, deficit
 
 
 @helper
