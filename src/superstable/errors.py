@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from numbers import Integral
 
 from .phrases import printable
+from .spelling import spelled
 
 
 class SuperstableError(Exception):
@@ -15,7 +16,7 @@ class InputError(SuperstableError, ValueError):
     """Bad input or usage. The message is one line that names the place and the cause."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(printable(message))
+        super().__init__(printable(spelled(message)))
 
 
 class MismatchError(InputError):
@@ -33,7 +34,7 @@ class InputWarning(UserWarning):
 def warn_of(notes: Iterable[str], stacklevel: int = 2) -> None:
     """Give an `InputWarning` for each note. `stacklevel` counts from the caller."""
     for note in notes:
-        warnings.warn(printable(note), InputWarning, stacklevel=stacklevel + 1)
+        warnings.warn(printable(spelled(note)), InputWarning, stacklevel=stacklevel + 1)
 
 
 def require_one_of(option: str, value: object, allowed: Collection[str]) -> None:

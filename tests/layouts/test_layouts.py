@@ -80,7 +80,7 @@ def test_a_capacity_is_never_taken_for_a_preference(read):
     assert read("2 1\n1 1\n2 1\n1 2 1\n").capacities == {"1": 1}
     assert read("2 1\n1 1\n2\n1 2 1\n").capacities == {"1": 2}
     unclear = "3 1\n1 1\n2\n3 1\n1 2 1\n"
-    with pytest.raises(ss.InputError, match="--format"):
+    with pytest.raises(ss.InputError, match="format="):
         read(unclear)
     assert read(unclear, format="algmatch").capacities == {"1": 2}
     assert read(unclear, format="no-capacity").capacities == {"1": 1}
@@ -119,7 +119,7 @@ def test_matrices_may_face_either_way(read, turned):
 def test_a_square_matrix_with_the_same_labels_is_never_guessed(read):
     ours, theirs = ",1,2\n1,9,1\n2,8,2\n", ",1,2\n1,1,5\n2,2,4\n"
     for texts in ([ours], [ours, theirs]):
-        with pytest.raises(ss.InputError, match="--rows"):
+        with pytest.raises(ss.InputError, match="rows="):
             read(*texts, scores=True)
     assert read(ours, theirs, scores=True, rows="doctors").to_dicts()[1]["1"] == ["2", "1"]
     assert read(ours, theirs, scores=True, rows="doctors,hospitals").to_dicts()[1]["2"] == [
@@ -181,7 +181,7 @@ def test_cutoffs_rounding_and_noise(read):
 
 def test_numbers_that_can_be_read_two_ways(read):
     text = "doctor;hospital;doctor_score;hospital_score\na;x;1,234;1\na;y;900;1\n"
-    with pytest.raises(ss.InputError, match=r"line 2.*--decimal"):
+    with pytest.raises(ss.InputError, match=r"line 2.*decimal="):
         read(text)
     assert read(text, decimal="comma").to_dicts()[0] == {"a": ["y", "x"]}
     assert read(text, decimal="point").to_dicts()[0] == {"a": ["x", "y"]}
@@ -236,10 +236,10 @@ def test_a_likely_typo_gets_a_suggestion(read):
         ([PAIRS + "Eve,North,1,5,2\n"], "line 11: 5 cells"),
         ([PAIRS + ",North,1,5\n"], "line 11: the 'doctor' cell is empty"),
         ([PAIRS.replace("Chen,South", '"Chen,South')], "line 7: a quote is opened"),
-        ([text_of("long-doctors.csv")], "--indifferent hospitals"),
+        ([text_of("long-doctors.csv")], 'indifferent="hospitals"'),
         ([text_of("long-hospitals.csv"), text_of("long-doctors.csv")], "doctors' file first"),
         ([text_of("choices-hospitals.csv"), text_of("choices-doctors.csv")], "must come second"),
-        ([text_of("matrix-doctors.csv"), text_of("matrix-hospitals.csv")], "--scores"),
+        ([text_of("matrix-doctors.csv"), text_of("matrix-hospitals.csv")], "scores=True"),
         ([text_of("brackets-quotas.txt").replace("1: 0: 2", "1: 1: 2")], "line 6: lower quotas"),
         (["1000000000 1000000000\n1 1\n"], "over the limit"),
         (["100000000 5\n1 1\n"], "the header promises"),
@@ -335,7 +335,7 @@ def test_matrices_from_pandas_and_numpy():
     assert instance.to_dicts()[1]["0"] == ["0", ["1", "3"], "2"]
     assert ss.read(*map(pd.DataFrame, arrays), scores=True, capacities={0: 2}) == instance
     assert ss.read(*arrays, scores=True, capacities=[2, 1, 1]) == instance
-    with pytest.raises(ss.InputError, match="--rows"):
+    with pytest.raises(ss.InputError, match="rows="):
         ss.read(np.eye(3), scores=True)
     with pytest.raises(ss.InputError, match="not a finite number"):
         ss.read(np.array([[1, np.inf]]), scores=True)

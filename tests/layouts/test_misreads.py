@@ -72,10 +72,10 @@ def test_a_row_of_capacities_in_a_matrix(read):
         (["student,lab,student_rank,lab_rank" + ROWS] * 2, {}, "takes no second table"),
         (["5,3,1 / 4,2,6 / 1,7,8"], {"scores": True}, "must be a header"),
         ([ROWS[3:]], {"ranks": True}, "must be a header"),
-        (["Kind,Schule,Rang A,Rang B" + ROWS], {}, "--column"),
-        (["student,lab,percentile rank" + ONE_SIDE], ALONE, "--scores"),
-        (["Name,Option 1,Option 2 / Ana,2,1"], ALONE | {"ranks": True}, "--format matrix"),
-        ([FORM, "Supervisor,Project,Choice 1 / X,N,Ana"], {}, "--column hospital"),
+        (["Kind,Schule,Rang A,Rang B" + ROWS], {}, "columns"),
+        (["student,lab,percentile rank" + ONE_SIDE], ALONE, "scores=True"),
+        (["Name,Option 1,Option 2 / Ana,2,1"], ALONE | {"ranks": True}, 'format="matrix"'),
+        ([FORM, "Supervisor,Project,Choice 1 / X,N,Ana"], {}, 'columns={"hospital"'),
     ],
 )
 def test_refused(read, texts, options, message):

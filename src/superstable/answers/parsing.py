@@ -10,20 +10,14 @@ import numpy as np
 from ..arrays.basics import NOTHING, Ints
 from ..errors import InputError, MismatchError, require_one_of
 from ..market.instance import Instance
+from ..market.kinds import STABILITIES, STATUSES
 from ..market.limits import MAX_CAPACITY
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, find_pairs
 from ..market.names import as_name, same_text
 from ..phrases import suggestion
 from .certificates import STEPS, Certificate, Crowding, Rejections, Search
 from .document import FORMAT
-from .questions import (
-    STABILITIES,
-    Question,
-    SeatQuestion,
-    SolveQuestion,
-    delete_question,
-)
-from .record import STATUSES
+from .questions import Question, SeatQuestion, SolveQuestion, delete_question
 from .result import Result
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,17 +12,17 @@ from ..arrays.basics import Array, Floats, Mask
 from ..errors import InputError, require_count, require_one_of
 from ..market.from_python import from_series
 from ..market.instance import Instance, find_agent
+from ..market.kinds import STABILITIES, Side, Stability
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 
 Agent = tuple[int, int]  # side and index
-STABILITIES = ("super", "strong", "weak")
 MIN_COST, MAX_COST = 1e-15, 1e15
 
 
 @dataclass(frozen=True)
 class SolveQuestion:
-    stability: str = "super"
-    optimal: str = "doctors"
+    stability: Stability | Literal["best"] = "super"
+    optimal: Side = "doctors"
     seed: int = 0
     lottery: str = "single"
     largest: bool = False
@@ -107,12 +107,19 @@ def as_cost(value: object, place: str) -> float:
     raise InputError(f"{place}: a cost must be a number, {span}, not {value!r:.60}")
 
 
+def agent_names(given: object) -> list[object]:
+    """The agents in an option that may be None, one name or several."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(given)
+    return [] if given is None else [given]
+
+
 def delete_question(
     instance: Instance,
     delete: str,
     budgets: tuple[int | None, int | None],
     costs: Mapping[Any, Any] | None,
-    keep: Iterable[object],
+    keep: object,
 ) -> DeleteQuestion:
     """Check a request for a deletion, and resolve its names."""
     require_one_of("delete", delete, ("hospitals", "doctors", "both"))
@@ -134,6 +141,5 @@ def delete_question(
         if agent in priced:
             raise InputError(f"costs: {reference!r} is given a cost twice")
         priced[agent] = as_cost(cost, f"costs[{reference!r}]")
-    references = [keep] if isinstance(keep, str) else keep
-    kept = frozenset(find_agent(instance, reference, "--keep") for reference in references)
+    kept = frozenset(find_agent(instance, reference, "--keep") for reference in agent_names(keep))
     return DeleteQuestion(delete, (limits[0], limits[1]), priced, kept)

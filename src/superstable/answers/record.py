@@ -9,12 +9,11 @@ import numpy as np
 from ..arrays.basics import NOTHING, Ints, indices
 from ..market.arranging import submarket
 from ..market.instance import Instance, named_pairs
+from ..market.kinds import Side, Stability, Status
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from ..market.names import Names
 from .certificates import Certificate
 from .questions import Question
-
-STATUSES = ("solved", "feasible", "infeasible", "unknown")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,15 +22,15 @@ class Record:
 
     instance: Instance
     question: Question
-    status: str
-    stability: str = "super"
+    status: Status
+    stability: Stability = "super"
     chosen: Ints = field(default_factory=lambda: NOTHING)
     removed: tuple[Ints, Ints] = (NOTHING, NOTHING)
     seat_changes: Mapping[int, int] = field(default_factory=dict)
     cost: float | None = None
     lower_bound: float | None = None
     certificate: Certificate | None = None
-    optimal: str | None = None
+    optimal: Side | None = None
     seed: int | None = None
     fragile: Ints = field(default_factory=lambda: NOTHING)
 

@@ -1,7 +1,7 @@
 """`Result` and `Frontier`: what the library answers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..market.instance import Instance
@@ -22,6 +22,22 @@ class Result(Record):
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of docs/results.md."""
         return to_document(self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Result):
+            return NotImplemented
+        return self.instance == other.instance and self._claims() == other._claims()
+
+    def __hash__(self) -> int:
+        return hash((self.instance, self.status, self.cost, len(self.chosen)))
+
+    def _claims(self) -> dict[str, Any]:
+        """The question and the answer, whatever the order of the input and the proof."""
+        document = to_document(replace(self, certificate=None))
+        del document["notes"]
+        for part in (document, document["question"], document["deleted"]):
+            part.update({key: sorted(v) for key, v in part.items() if isinstance(v, list)})
+        return document
 
     def __str__(self) -> str:
         return as_text(*result_parts(self))

@@ -54,3 +54,11 @@ def run_starts(*keys: Array) -> Mask:
     for key in keys:
         first[1:] |= key[1:] != key[:-1]
     return first
+
+
+def scramble(words: Array) -> Array:
+    """The SplitMix64 finaliser: a bijection of 64-bit words that looks random."""
+    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    scrambled: Array = words ^ (words >> np.uint64(31))
+    return scrambled

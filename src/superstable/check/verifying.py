@@ -2,19 +2,22 @@
 
 from typing import Any
 
-from ..answers.questions import STABILITIES
-from ..answers.result import Result
+from ..answers.result import Frontier, Result
 from ..errors import InputError, MismatchError, require_one_of
 from ..layouts.saved_results import as_document, resolved_result
 from ..market.instance import Instance, require_instance
+from ..market.kinds import STABILITIES, Pairs, Source, Stability
 from .frontiers import verify_points
 from .results import verify_result
 from .verification import Verification
 
+Checkable = Result | Frontier | Source | Pairs
 FRAGILE = "tie_dependent_pairs"
 
 
-def verify(instance: Instance, result: Any, *, stability: str | None = None) -> Verification:
+def verify(
+    instance: Instance, result: Checkable, *, stability: Stability | None = None
+) -> Verification:
     """Check a result against the definitions, and replay its certificate, with no solver.
 
     `result` is a `Result` or `Frontier`, its `to_dict()`, the path of a saved one, or a matching

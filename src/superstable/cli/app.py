@@ -14,6 +14,7 @@ import typer
 from .. import __version__
 from ..errors import InputError, InputWarning
 from ..output.writing import require_suffix
+from ..spelling import on_command_line
 from .console import say, tell
 from .inputs import Input
 
@@ -67,6 +68,7 @@ def command(function: Callable[..., int]) -> Callable[..., int]:
 
     @functools.wraps(function)
     def run(**options: Any) -> None:
+        token = on_command_line.set(True)
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_: tell("warning: ", message)
@@ -83,6 +85,7 @@ def command(function: Callable[..., int]) -> Callable[..., int]:
                 if os.environ.get("SUPERSTABLE_TRACEBACK"):
                     traceback.print_exc()
                 code = CRASH
+        on_command_line.reset(token)
         raise typer.Exit(code)
 
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own.values(), *shared.values())]

@@ -12,7 +12,7 @@ from .app import (
     command,
 )
 from .console import progress
-from .inputs import Input, option
+from .inputs import Input, option, typed
 
 
 @command
@@ -27,6 +27,6 @@ def verify(
     """Check a result against the definitions, and replay its proof."""
     instance = source.read()
     with progress("verifying"):
-        verification = ss.verify(instance, result, stability=stability)
+        verification = ss.verify(instance, result, stability=typed(stability))
     show(verification, as_json)
     return ANSWER if verification else IMPOSSIBLE

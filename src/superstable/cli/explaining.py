@@ -21,7 +21,7 @@ from .app import (
     output_option,
 )
 from .console import progress, say
-from .inputs import Input, option
+from .inputs import Input, option, typed
 
 
 @command
@@ -44,12 +44,12 @@ def explain(
     instance = source.read()
     if agent is not None:
         find_agent(instance, agent, "--agent")  # a typo should not wait for a search
-    about: object = result
+    about: str | ss.Result | None = result
     with progress("explaining"):
         if stability is not None:
-            about = ss.solve(instance, stability, seed=seed)
+            about = ss.solve(instance, typed(stability), seed=seed)
         elif result is None and (delete or agent) and not trace:
-            about = ss.repair(instance, delete, time_limit=time_limit)
+            about = ss.repair(instance, typed(delete), time_limit=time_limit)
         explanation = ss.explain(instance, agent, result=about, trace=trace)
     show(explanation, as_json)
     return ANSWER

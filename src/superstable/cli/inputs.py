@@ -89,3 +89,8 @@ class Input:
                         str(each).removesuffix(".0") if isinstance(each, float) else str(each),
                     ]
         return shlex.join(words)
+
+
+def typed(text: str | None) -> Any:
+    """An option as it was typed, for the library to check."""
+    return text

@@ -13,7 +13,7 @@ from .app import (
     output_option,
 )
 from .console import say
-from .inputs import Input, option
+from .inputs import Input, option, typed
 
 
 @command
@@ -27,6 +27,6 @@ def convert(
     """Write a market in another layout."""
     check_output(output, None if to else INSTANCE_SUFFIXES, *source.paths)
     instance = source.read()
-    ss.write(instance, output, to)
+    ss.write(instance, output, typed(to))
     say(f"Read {instance}.\nWrote {printable(output)}")
     return ANSWER

@@ -20,7 +20,7 @@ from .app import (
     command,
 )
 from .console import progress, say
-from .inputs import Input, option
+from .inputs import Input, option, typed
 
 
 @command
@@ -45,10 +45,10 @@ def solve(
     with progress("solving"):
         result = ss.solve(
             instance,
-            stability,
-            optimal=optimal,
+            typed(stability),
+            optimal=typed(optimal),
             seed=seed,
-            lottery=lottery,
+            lottery=typed(lottery),
             largest=largest,
             time_limit=time_limit,
         )

@@ -17,7 +17,7 @@ from .app import (
     command,
 )
 from .console import progress, tell
-from .inputs import Input, option
+from .inputs import Input, option, typed
 
 
 @command
@@ -44,12 +44,12 @@ def repair(
     with progress("repairing"):
         result = ss.repair(
             instance,
-            delete,
+            typed(delete),
             max_doctors=max_doctors,
             max_hospitals=max_hospitals,
             costs=prices,
             keep=keep or (),
-            seats=seats,
+            seats=typed(seats),
             time_limit=time_limit,
         )
     show(result, as_json)

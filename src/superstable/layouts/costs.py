@@ -8,10 +8,10 @@ import numpy as np
 from ..answers.questions import as_cost
 from ..errors import InputError, warn_of
 from ..market.instance import Instance, find_agent, side_called
+from ..market.kinds import FilePath
 from ..market.lists import SIDES
 from ..tables import headers
 from ..tables.cells import clean_name
-from ..tables.files import FilePath
 from ..tables.options import Options
 from ..tables.table import Table
 from .opening import as_table, open_source

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..market.draft import Draft, as_capacity
 from ..market.from_python import from_series
 from ..market.instance import Instance, instance_from
+from ..market.kinds import BracketFormat, CountSource, Side, Source, TableFormat
 from ..market.names import as_name
 from ..tables.options import Options
 from ..tables.table import Table, require_named_columns
@@ -21,24 +22,29 @@ from .json_markets import draft_from_document
 from .opening import Opened, as_table, open_source
 from .preferences import ORDER, apply_options
 
+Values = Literal["ranks", "scores"]
+
 
 def read(
-    source: Any,
-    hospitals: Any = None,
+    source: Source,
+    hospitals: Source | None = None,
     *,
-    capacities: Any = None,
+    capacities: CountSource | None = None,
     scores: bool = False,
     ranks: bool = False,
-    values: str | None = None,
+    values: Literal["ranks,scores", "scores,ranks"] | tuple[Values, Values] | None = None,
     doctor_cutoff: float | None = None,
     hospital_cutoff: float | None = None,
     round: int | None = None,
-    format: str | None = None,
-    indifferent: str | None = None,
-    rows: str | None = None,
+    format: Literal["json"] | TableFormat | BracketFormat | None = None,
+    indifferent: Side | None = None,
+    rows: Side
+    | Literal["doctors,hospitals", "hospitals,doctors"]
+    | tuple[Side, Side]
+    | None = None,
     columns: Mapping[str, str] | None = None,
-    sheets: Sequence[str] = (),
-    decimal: str | None = None,
+    sheets: Sequence[str] | None = (),
+    decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """Read a market from one source, or from the doctors' and then the `hospitals`' source.
@@ -56,18 +62,25 @@ def read(
     options = Options(
         scores=bool(scores),
         ranks=bool(ranks),
-        values=values,
+        values=_joined(values),
         cutoffs=(doctor_cutoff, hospital_cutoff),
         round=round,
         format=format,
         indifferent=indifferent,
-        rows=rows,
+        rows=_joined(rows),
         columns=columns or {},
-        sheets=[sheets] if isinstance(sheets, str) else sheets,
+        sheets=[sheets] if isinstance(sheets, str) else sheets or (),
         decimal=decimal,
         encoding=encoding,
     )
     return instance_from(_draft(source, hospitals, capacities, options))
+
+
+def _joined(option: object) -> str | None:
+    """An option with a value for each side, as the command line gives it."""
+    if isinstance(option, list | tuple):
+        return ",".join(map(str, option))
+    return None if option is None else str(option)
 
 
 def _draft(first: Any, second: Any, capacities: Any, options: Options) -> Draft:

@@ -1,16 +1,17 @@
 """A result in any form that people keep one, as a document."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..answers.document import to_document
 from ..answers.parsing import from_document
-from ..answers.questions import STABILITIES, tidy
+from ..answers.questions import tidy
 from ..answers.result import Frontier, Result
 from ..errors import InputError
 from ..market.instance import Instance
+from ..market.kinds import STABILITIES
 from ..market.lists import DOCTORS, HOSPITALS
 from ..phrases import respellings
 from ..tables import headers
@@ -73,7 +74,9 @@ def as_document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]
         return "the result", to_document(result) if isinstance(result, Result) else result.to_dict()
     if isinstance(result, Mapping) and not {"status", "points", "matching"} & result.keys():
         result = list(result.items())
-    if isinstance(result, list | tuple | set | frozenset):
+    is_source = isinstance(result, str | bytes | Mapping) or hasattr(result, "columns")
+    if isinstance(result, Iterable) and not is_source:
+        result = [row.tolist() if isinstance(row, np.ndarray) else row for row in result]
         placed = [
             p for p in result if not (isinstance(p, list | tuple) and p[1:] in ([None], (None,)))
         ]

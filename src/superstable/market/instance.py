@@ -1,21 +1,25 @@
 """A two-sided market with ties."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import TypeVar, cast
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays.basics import Array, indices
+from ..arrays.basics import Array, indices, scramble
 from ..errors import InputError, warn_of
 from ..phrases import Words, counted, printable, suggestion
 from .draft import Draft, Unreturned, assemble
-from .from_python import Preferences, draft_from_arrays, draft_from_dicts
+from .from_python import draft_from_arrays, draft_from_dicts
+from .kinds import Counts, Name, Preferences
 from .lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from .names import Names, as_name, same_text
 
+Word = TypeVar("Word", bound=str)
 Ranking = list[str | list[str]]
 
 
@@ -39,7 +43,7 @@ class Instance:
         cls,
         doctors: Preferences,
         hospitals: Preferences,
-        capacities: Mapping[Any, int] | None = None,
+        capacities: Counts | None = None,
     ) -> "Instance":
         """Build a market from lists, best first, in which an inner list is a tie.
 
@@ -57,10 +61,10 @@ class Instance:
         hospital: ArrayLike,
         doctor_rank: ArrayLike,
         hospital_rank: ArrayLike,
-        capacities: Mapping[Any, int] | ArrayLike | None = None,
+        capacities: Counts | ArrayLike | None = None,
         *,
-        doctors: Iterable[object] | None = None,
-        hospitals: Iterable[object] | None = None,
+        doctors: Iterable[Name] | None = None,
+        hospitals: Iterable[Name] | None = None,
     ) -> "Instance":
         """Build a market from four columns with a row a pair, in any order.
 
@@ -121,10 +125,25 @@ class Instance:
                 for side in sides
             ]
 
-        return self is other or content(self) == content(other)
+        return self is other or (hash(self) == hash(other) and content(self) == content(other))
 
     def __hash__(self) -> int:
-        return hash((*map(len, self.names), self.pair_count))
+        return self._digest
+
+    @cached_property
+    def _digest(self) -> int:
+        """A sum over the agents and the pairs, so that their order plays no part."""
+        codes = [np.array([crc32(n.encode()) for n in names], np.uint64) for names in self.names]
+        total = 0
+        for side, lists in enumerate(self.market):
+            owner, tie = lists.owner(), np.cumsum(lists.tie_starts(), dtype=np.uint64)
+            own = scramble(codes[side] + np.uint64(side + 1 << 32))
+            entry = codes[1 - side][lists.partner] + (
+                tie - tie[lists.start[owner]] << np.uint64(32)
+            )
+            total += int(scramble(own[owner] + entry).sum())
+            total += int(scramble(own ^ lists.capacity.astype(np.uint64)).sum())
+        return total
 
     def __str__(self) -> str:
         sizes = [self.words.count(side, len(names)) for side, names in enumerate(self.names)]
@@ -178,10 +197,10 @@ def side_called(word: str, words: Words) -> int | None:
     return None
 
 
-def side_option(word: str, words: Words) -> str:
+def side_option(word: Word, words: Words) -> Word:
     """The side that the user's own word stands for, and any other word unchanged."""
     side = side_called(word, words) if isinstance(word, str) else None
-    return word if side is None else SIDES[side]
+    return word if side is None else cast(Word, SIDES[side])
 
 
 def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, int]:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask, frozen, run_starts
 from ..arrays.sorting import sort_order
+from .kinds import Side
 
 DOCTORS, HOSPITALS = 0, 1
-SIDES = ("doctors", "hospitals")
+SIDES: tuple[Side, Side] = ("doctors", "hospitals")
 
 
 class Lists(NamedTuple):

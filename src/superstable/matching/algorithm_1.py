@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.questions import agent_names
 from ..errors import InputError
 from ..market.instance import Instance, find_agent, named_pairs, require_instance
+from ..market.kinds import Name
 from ..market.lists import DOCTORS, HOSPITALS
 
 Edge = tuple[str, str]  # (doctor, hospital)
@@ -30,7 +32,7 @@ class Trace:
     B: Edges
 
 
-def algorithm_1(instance: Instance, X: Iterable[str] = ()) -> Trace:
+def algorithm_1(instance: Instance, X: Iterable[Name] | Name | None = ()) -> Trace:
     """Run Algorithm 1 of Kamiyama's paper with the hospitals in X deleted.
 
     The paper's hospitals have capacity 1, so larger ones are refused; a closed hospital counts
@@ -45,7 +47,7 @@ def algorithm_1(instance: Instance, X: Iterable[str] = ()) -> Trace:
     doctors, hospitals = instance.market
     if not hospitals.is_unit():
         raise InputError("Algorithm 1 is for capacities of 1, and this market has larger ones")
-    given = [X] if isinstance(X, str) else X
+    given = agent_names(X)
     deleted = {instance.hospitals[find_agent(instance, ("hospital", h), "X")[1]] for h in given}
     deleted |= {h for h, capacity in instance.capacities.items() if capacity == 0}
     edges = named_pairs(instance, np.arange(instance.pair_count))

@@ -4,19 +4,11 @@ from hashlib import blake2b
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, frozen, inverse
+from ..arrays.basics import Array, Ints, frozen, inverse, scramble
 from ..arrays.sorting import sort_order
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Lists, Market, ends
 from .proposals import propose
-
-
-def scramble(words: Array) -> Array:
-    """The SplitMix64 finaliser: a bijection of 64-bit words that looks random."""
-    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    scrambled: Array = words ^ (words >> np.uint64(31))
-    return scrambled
 
 
 def lottery_tickets(instance: Instance, seed: int, lottery: str) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """`solve`: a stable matching of the market as it is."""
 
 from dataclasses import replace
+from typing import Literal
 
 from ..answers.certificates import Search
 from ..answers.questions import SolveQuestion
@@ -9,6 +10,7 @@ from ..arrays.basics import Ints
 from ..check.blocking import blocking_pairs
 from ..errors import InternalError
 from ..market.instance import Instance, require_instance, side_option
+from ..market.kinds import Lottery, Side, Stability
 from ..market.lists import SIDES
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from .lottery import lottery_matching, lottery_tickets
@@ -18,11 +20,11 @@ from .strong import strong_matching
 
 def solve(
     instance: Instance,
-    stability: str = "super",
+    stability: Stability | Literal["best"] = "super",
     *,
-    optimal: str = "doctors",
+    optimal: Side = "doctors",
     seed: int = 0,
-    lottery: str = "single",
+    lottery: Lottery = "single",
     largest: bool = False,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> Result:
@@ -97,7 +99,9 @@ def _weak(instance: Instance, question: SolveQuestion, clock: Clock) -> Result:
     )
 
 
-def _checked(instance: Instance, question: SolveQuestion, stability: str, chosen: Ints) -> Result:
+def _checked(
+    instance: Instance, question: SolveQuestion, stability: Stability, chosen: Ints
+) -> Result:
     if len(blocking_pairs(instance.market, chosen, stability)):
         raise InternalError(f"the matching that was found fails the {stability} stability check")
     fragile = blocking_pairs(instance.market, chosen, "super")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..tables.files import FilePath
+from ..market.kinds import FilePath
 
 
 @contextmanager

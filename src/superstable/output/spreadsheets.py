@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..market.kinds import FilePath
 from ..tables.cells import guarded
-from ..tables.files import FilePath
 from .atomic import replacing, write_text
 
 

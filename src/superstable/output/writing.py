@@ -2,14 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..answers.result import Frontier, Result
 from ..errors import InputError, require_one_of, warn_of
 from ..layouts.reading import read
 from ..market.instance import Instance
+from ..market.kinds import FilePath, Source, WrittenFormat
 from ..tables.cells import clean_name, guarded
-from ..tables.files import FilePath
 from ..tables.options import BRACKET_FORMATS
 from .atomic import write_text
 from .markets import bracket_text, instance_json, pair_rows
@@ -28,7 +28,9 @@ def require_suffix(path: FilePath, allowed: tuple[str, ...]) -> str:
     return suffix
 
 
-def write(item: Instance | Result | Frontier, path: FilePath, format: str | None = None) -> None:
+def write(
+    item: Instance | Result | Frontier, path: FilePath, format: WrittenFormat | None = None
+) -> None:
     """Save an instance, a result or a frontier, replacing `path` only once the file is whole.
 
     The name's ending picks .json, .csv, .tsv or .xlsx, and for an instance also .txt (algmatch's
@@ -52,9 +54,11 @@ def write(item: Instance | Result | Frontier, path: FilePath, format: str | None
         write_rows(path, allocation_rows(item) if isinstance(item, Result) else frontier_rows(item))
 
 
-def convert(source: Any, path: FilePath, to: str | None = None, **options: Any) -> None:
+def convert(
+    source: Source, path: FilePath, to: WrittenFormat | None = None, **options: object
+) -> None:
     """`read` a market with these options, and `write` it in the format `to`."""
-    write(read(source, **options), path, to)
+    write(read(source, **cast(Any, options)), path, to)
 
 
 def _write_instance(instance: Instance, path: FilePath, layout: str | None) -> list[str]:

@@ -1,15 +1,14 @@
 """`explain`: the reasons behind an answer, in the users' own names."""
 
-from typing import Any
-
 import numpy as np
 
 from ..answers.record import changed_market
 from ..answers.result import Result
 from ..answers.summary import verdict
-from ..check.verifying import load_result
+from ..check.verifying import Checkable, load_result
 from ..errors import InputError
 from ..market.instance import Instance, find_agent, require_instance
+from ..market.kinds import AgentName
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market
 from ..matching.algorithm_1 import Edges, algorithm_1
 from ..repairs.repairing import repair
@@ -23,7 +22,11 @@ MOST_TRACED_PAIRS = 400
 
 
 def explain(
-    instance: Instance, agent: object = None, *, result: Any = None, trace: bool = False
+    instance: Instance,
+    agent: AgentName | None = None,
+    *,
+    result: Checkable | None = None,
+    trace: bool = False,
 ) -> Explanation:
     """Say why no super-stable matching exists, and which ties are most to blame.
 

@@ -18,11 +18,11 @@ from ..answers.summary import (
 )
 from ..errors import require_count
 from ..market.instance import Instance, require_instance, spoken_names
+from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from ..output.atomic import write_text
 from ..phrases import counted, figure, printable
-from ..tables.files import FilePath
 from .explaining import market_sections
 from .plots import MOST_DRAWN, plot_frontier, plot_market, plot_ranks
 from .survey import Survey, survey

@@ -1,12 +1,12 @@
 """`repair`: the smallest change that makes a super-stable matching exist."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
-from ..answers.questions import SeatQuestion, delete_question
+from ..answers.questions import SeatQuestion, agent_names, delete_question
 from ..answers.result import Result
 from ..errors import InputError
 from ..market.instance import Instance, require_instance, side_option
+from ..market.kinds import AgentName, Costs, Name, SeatChange, Sides
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from .deletion.answering import Deletion
 from .seats import answer_seats
@@ -14,13 +14,13 @@ from .seats import answer_seats
 
 def repair(
     instance: Instance,
-    delete: str | None = None,
+    delete: Sides | None = None,
     *,
     max_doctors: int | None = None,
     max_hospitals: int | None = None,
-    costs: Mapping[Any, float] | None = None,
-    keep: Iterable[object] = (),
-    seats: str | None = None,
+    costs: Costs | None = None,
+    keep: Iterable[AgentName] | Name | None = (),
+    seats: SeatChange | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> Result:
     """Find the smallest change that makes a super-stable matching exist.
@@ -55,7 +55,7 @@ def repair(
             "--max-doctors": max_doctors,
             "--max-hospitals": max_hospitals,
             "--costs": costs,
-            "--keep": list(keep) or None,
+            "--keep": agent_names(keep) or None,
         }
         for option, value in others.items():
             if value is not None:

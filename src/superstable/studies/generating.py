@@ -3,7 +3,7 @@
 import inspect
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from ..errors import InputError, require_count, require_one_of
 from ..market import limits
 from ..market.arranging import arrange
 from ..market.instance import Instance
+from ..market.kinds import Model
 from ..market.names import Names
 
-MODELS = ("uniform", "popularity", "master", "graded")
+MODELS = get_args(Model)
 DENSE_CELLS = 2_000_000
 WEIGHTED_REDRAWS = 50
 
@@ -78,7 +79,7 @@ def generate(
     doctors: int,
     hospitals: int | None = None,
     *,
-    model: str = "uniform",
+    model: Model = "uniform",
     list_length: int = 10,
     ties: float = 0.1,
     doctor_ties: float | None = None,

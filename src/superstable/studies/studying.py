@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, require_count, require_one_of
+from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
 from ..matching.proposals import propose
 from ..optimize.clock import listener
 from ..output.spreadsheets import write_rows
 from ..tables.delimited import table_from_text
-from ..tables.files import FilePath, decode, read_bytes
+from ..tables.files import decode, read_bytes
 from ..tables.options import Options
 from .generating import Recipe, generate, market_from, recipe
 from .workers import finished_batches
@@ -30,7 +31,7 @@ SAVE_EVERY = 2.0  # seconds
 
 
 def study(
-    grid: Mapping[str, Any],
+    grid: Mapping[str, str | float | Iterable[str | float | None] | None],
     seeds: int = 100,
     *,
     output: FilePath | None = None,

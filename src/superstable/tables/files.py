@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..market import limits
+from ..market.kinds import FilePath
 
-FilePath = str | os.PathLike[str]
 HEAD_BYTES = 2**21  # a larger file is read by Polars, once a sample has shown its layout
 SAMPLE_BYTES = 2**18
 _MARKS = (

@@ -4,12 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import get_args
 
 from ..errors import InputError, require_count, require_one_of
+from ..market.kinds import BracketFormat, TableFormat
 from ..market.lists import SIDES
 
-TABLE_FORMATS = ("pairs", "long", "matrix", "choices")
-BRACKET_FORMATS = ("algmatch", "glasgow", "matchingproblems", "no-capacity")
+TABLE_FORMATS = get_args(TableFormat)
+BRACKET_FORMATS = get_args(BracketFormat)
 ROLES = ("doctor", "hospital", "doctor-value", "hospital-value", "capacity")
 
 

@@ -13,6 +13,7 @@ from ...arrays.basics import NOTHING, Array, Floats, Ints, Mask, indices
 from ...check.blocking import is_stable
 from ...errors import InternalError
 from ...market.instance import Instance
+from ...market.kinds import Status
 from ...market.lists import DOCTORS, HOSPITALS, Market
 from ...matching.proposals import propose, readmit
 from ...optimize.clock import Clock
@@ -97,7 +98,7 @@ class Deletion:
         chosen = checked_matching(self.task.without(gone))
         return self._found((indices(doctors), indices(hospitals)), chosen, lower, methods)
 
-    def _bare(self, status: str) -> Result:
+    def _bare(self, status: Status) -> Result:
         return Result(self.instance, self.question, status, certificate=self.outcome.certificate())
 
     def _found(
