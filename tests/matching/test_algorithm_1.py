@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from superstable.market.instance import named_pairs
+from superstable.market.naming import named_pairs
 from superstable.matching.proposals import _settle, propose
 from tests.markets import build, markets
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from superstable.market.instance import named_pairs
+from superstable.market.naming import named_pairs
 from superstable.matching import largest
 from superstable.matching.lottery import large_matching, lottery_tickets
 from tests.brute import Market

@@ -4,8 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 from ..arrays.basics import Ints
-from ..market.instance import Instance, named_pairs
+from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.naming import named_pairs
 from .certificates import STEPS, Certificate, Rejections, Search
 from .questions import DeleteQuestion, Question, SolveQuestion
 from .record import Record

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..arrays.basics import Array, Floats, Mask
 from ..errors import InputError, require_count, require_one_of
-from ..market.from_python import from_series
-from ..market.instance import Instance, find_agent
+from ..market.from_dicts import from_series
+from ..market.instance import Instance
 from ..market.kinds import STABILITIES, Side, Stability
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.naming import find_agent
 
 Agent = tuple[int, int]  # side and index
 MIN_COST, MAX_COST = 1e-15, 1e15

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..arrays.basics import NOTHING, Ints, indices
 from ..market.arranging import submarket
-from ..market.instance import Instance, named_pairs
+from ..market.instance import Instance
 from ..market.kinds import Side, Stability, Status
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from ..market.names import Names
+from ..market.naming import named_pairs
 from .certificates import Certificate
 from .questions import Question
 

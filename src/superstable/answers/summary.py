@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..market.instance import Instance, named_pairs, spoken_names
+from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.naming import named_pairs, spoken_names
 from ..phrases import counted, figure, listing, ordinal
 from .display import Rows
 from .questions import DeleteQuestion, SeatQuestion, SolveQuestion

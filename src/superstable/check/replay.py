@@ -13,8 +13,9 @@ import numpy as np
 from ..answers.certificates import Rejections
 from ..arrays.basics import Array, Ints, Mask
 from ..arrays.kernels import Kernel
-from ..market.instance import Instance, named_pairs
+from ..market.instance import Instance
 from ..market.lists import Lists, position_of
+from ..market.naming import named_pairs
 
 NEVER = 2**31 - 1
 

@@ -9,8 +9,8 @@ from ..answers.questions import DeleteQuestion, SeatQuestion
 from ..answers.record import changed_market
 from ..answers.result import Result
 from ..answers.summary import ADJECTIVE, matching_sentence
-from ..market.instance import named_pairs
 from ..market.lists import DOCTORS, HOSPITALS
+from ..market.naming import named_pairs
 from ..phrases import counted, figure
 from .blocking import blocking_pairs, loads
 from .claims import check_claims

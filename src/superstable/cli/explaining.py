@@ -7,7 +7,7 @@ from typer import Option
 import superstable as ss
 
 from ..errors import InputError
-from ..market.instance import find_agent
+from ..market.naming import find_agent
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..phrases import printable
 from .answers import Delete, show

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..market import limits
 from ..market.draft import Draft, as_capacity
-from ..market.from_python import draft_from_dicts
+from ..market.from_dicts import draft_from_dicts
 from ..market.instance import Ranking
 from ..phrases import counted
 from ..tables.options import Options

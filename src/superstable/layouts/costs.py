@@ -7,9 +7,10 @@ import numpy as np
 
 from ..answers.questions import as_cost
 from ..errors import InputError, warn_of
-from ..market.instance import Instance, find_agent, side_called
+from ..market.instance import Instance
 from ..market.kinds import FilePath
 from ..market.lists import SIDES
+from ..market.naming import find_agent, side_called
 from ..tables import headers
 from ..tables.cells import clean_name
 from ..tables.options import Options

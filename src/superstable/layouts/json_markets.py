@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ..answers.document import FORMAT
 from ..errors import InputError
 from ..market.draft import Draft
-from ..market.from_python import draft_from_dicts
+from ..market.from_dicts import draft_from_dicts
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import as_name
 from ..phrases import Words, nearest

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..market.draft import Draft, as_capacity
-from ..market.from_python import from_series
+from ..market.from_dicts import from_series
 from ..market.instance import Instance, instance_from
 from ..market.kinds import BracketFormat, CountSource, Side, Source, TableFormat
 from ..market.names import as_name

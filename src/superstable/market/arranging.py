@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays.basics import BLOCK, Array, Ints, frozen, together
 from ..arrays.kernels import Kernel, prefetch
 from ..arrays.sorting import sorted_columns
-from .lists import DOCTORS, HOSPITALS, Lists, Market, ends, positions_of_agents
+from .lists import DOCTORS, HOSPITALS, Lists, Market, Supervisors, ends, positions_of_agents
 
 
 @Kernel
@@ -42,12 +42,13 @@ def arrange(
     level: tuple[Array, Array],
     capacity: tuple[Array, Array],
     *,
-    renumber: bool,
+    renumber: bool | tuple[bool, bool],
 ) -> Market:
     """Both sides' lists from a row a pair. A lower level is better; a tie is in order of index.
 
-    Without `renumber` the levels are kept as the ranks.
+    Without `renumber`, which may differ by side, the levels are kept as the ranks.
     """
+    afresh = renumber if isinstance(renumber, tuple) else (renumber, renumber)
     doctor, rank, hospital, its_level = sorted_columns(
         agent[DOCTORS], level[DOCTORS], agent[HOSPITALS], level[HOSPITALS]
     )
@@ -57,8 +58,8 @@ def arrange(
     size = len(doctor)
     start, its_start = together(
         size,
-        lambda: list_starts(doctor, rank, len(capacity[DOCTORS]), renumber=renumber),
-        lambda: list_starts(owner, its_rank, len(capacity[HOSPITALS]), renumber=renumber),
+        lambda: list_starts(doctor, rank, len(capacity[DOCTORS]), renumber=afresh[0]),
+        lambda: list_starts(owner, its_rank, len(capacity[HOSPITALS]), renumber=afresh[1]),
     )
     # Fresh memory is slow to touch, so the two columns of owners are written over.
     link = _link.sized(size)
@@ -68,9 +69,23 @@ def arrange(
         lambda: link(mirror, doctor, owner, size // 2, size),
     )
     return (
-        Lists(*map(frozen, (start, hospital, rank, doctor, capacity[DOCTORS]))),
-        Lists(*map(frozen, (its_start, owner, its_rank, mirror, capacity[HOSPITALS]))),
+        frozen_lists(start, hospital, rank, doctor, capacity[DOCTORS]),
+        frozen_lists(its_start, owner, its_rank, mirror, capacity[HOSPITALS]),
     )
+
+
+def frozen_lists(start: Array, partner: Array, rank: Array, mirror: Array, seats: Array) -> Lists:
+    return Lists(frozen(start), frozen(partner), frozen(rank), frozen(mirror), frozen(seats))
+
+
+def supervised(market: Market, of: Array, capacity: Array) -> Market:
+    """The market with these supervisors, whose ranks its hospitals' lists already hold."""
+    doctors, hospitals = market
+    owner = hospitals.owner()
+    supervisor, rank, position = sorted_columns(of[owner], hospitals.rank, range(hospitals.pairs))
+    start = list_starts(supervisor, rank, len(capacity), renumber=False)
+    merged = Supervisors(*map(frozen, (of, capacity, start, rank, position, owner[position])))
+    return doctors, hospitals._replace(supervisors=merged)
 
 
 def repeats_a_pair(lists: Lists) -> bool:
@@ -91,9 +106,13 @@ def submarket(market: Market, agents: tuple[Array, Array]) -> Market:
     pairs = pairs[np.isin(market[DOCTORS].partner[pairs], agents[HOSPITALS])]
     doctor, hospital = ends(market, pairs)
     doctors, hospitals = market
-    return arrange(
+    among = arrange(
         (np.searchsorted(agents[DOCTORS], doctor), np.searchsorted(agents[HOSPITALS], hospital)),
         (doctors.rank[pairs], hospitals.rank[doctors.mirror[pairs]]),
         (doctors.capacity[agents[DOCTORS]], hospitals.capacity[agents[HOSPITALS]]),
         renumber=False,
     )
+    if hospitals.supervisors is None:
+        return among
+    kept, of = np.unique(hospitals.supervisors.of[agents[HOSPITALS]], return_inverse=True)
+    return supervised(among, of, hospitals.supervisors.capacity[kept])

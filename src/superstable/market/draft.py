@@ -12,7 +12,7 @@ from ..arrays.sorting import levels, sort_order, sorted_columns
 from ..errors import InputError
 from ..phrases import Words, counted, listing
 from . import limits
-from .arranging import arrange, list_starts, repeats_a_pair
+from .arranging import arrange, list_starts, repeats_a_pair, supervised
 from .lists import DOCTORS, HOSPITALS, Market
 from .names import Names
 
@@ -46,6 +46,14 @@ class Unreturned(NamedTuple):
     rank: Ints = NOTHING
 
 
+class Supervision(NamedTuple):
+    """With one of these, the values of the hospitals' choices are their supervisors'."""
+
+    names: Names
+    of: Array  # for each hospital
+    capacity: Array
+
+
 @dataclass
 class Draft:
     """Everything a reader found. `notes` says what was dropped or altered on the way."""
@@ -56,6 +64,8 @@ class Draft:
     words: Words = field(default_factory=Words)
     notes: list[str] = field(default_factory=list)
     source: str = ""
+    places: Array | None = None  # each doctor's capacity
+    supervision: Supervision | None = None
 
 
 def as_capacity(value: object, place: str) -> int:
@@ -69,19 +79,49 @@ def as_capacity(value: object, place: str) -> int:
 
 def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     """Keep the pairs that both sides list, and note the rest in `draft.notes`."""
+    market, unreturned = _mutual_pairs(draft)
+    if draft.supervision is None:
+        return market, unreturned
+    if not market[DOCTORS].is_unit():
+        raise InputError("supervisors cannot go with several places for a doctor")
+    market = supervised(market, draft.supervision.of, draft.supervision.capacity)
+    _require_one_ranking(draft, draft.supervision, market)
+    return market, unreturned
+
+
+def _require_one_ranking(draft: Draft, supervision: Supervision, market: Market) -> None:
+    doctors, hospitals = market
+    doctor, supervisor, rank = sorted_columns(
+        hospitals.partner, supervision.of[hospitals.owner()], hospitals.rank
+    )
+    for at in np.flatnonzero(run_starts(rank) & ~run_starts(doctor, supervisor))[:1]:
+        listed = doctors.partner[doctors.of(doctor[at])]
+        own = draft.names[HOSPITALS].phrase(listed[supervision.of[listed] == supervisor[at]])
+        raise InputError(
+            f"{draft.source or 'the market'}: {own} rank {draft.names[DOCTORS][doctor[at]]!r} "
+            f"differently, but {supervision.names[supervisor[at]]!r} supervises them all"
+        )
+
+
+def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     for names, choices in zip(draft.names, draft.choices, strict=True):
         limits.require_within("the market", len(names), limits.MAX_AGENTS, "agents on a side")
         limits.require_within("the market", len(choices.owner), limits.MAX_PAIRS, "pairs")
-    capacity = (np.ones(len(draft.names[DOCTORS]), np.int32), _capacities(draft))
+    places = np.ones(len(draft.names[DOCTORS]), np.int32) if draft.places is None else draft.places
+    capacity, supervision = (places, _capacities(draft)), draft.supervision
     ours, theirs = draft.choices
     barred = any(c.value.dtype.kind == "f" and np.isinf(c.value).any() for c in draft.choices)
     if ours.owner is theirs.partner and ours.partner is theirs.owner and not barred:
         level = together(len(ours.value), lambda: levels(ours.value), lambda: levels(theirs.value))
-        market = arrange((ours.owner, ours.partner), level, capacity, renumber=True)
+        if supervision:
+            ranker = supervision.of[theirs.owner]
+            level = level[DOCTORS], _stated_ranks(ranker, level[HOSPITALS], len(supervision.names))
+        afresh = (True, supervision is None)
+        market = arrange((ours.owner, ours.partner), level, capacity, renumber=afresh)
         if repeats_a_pair(market[DOCTORS]):
             rows, doctor, hospital = _distinct_rows(draft, (DOCTORS, HOSPITALS))
             level = level[DOCTORS][rows], level[HOSPITALS][rows]
-            market = arrange((doctor, hospital), level, capacity, renumber=True)
+            market = arrange((doctor, hospital), level, capacity, renumber=afresh)
         return market, (Unreturned(), Unreturned())
 
     def key_of(doctor: Array, hospital: Array) -> Array:
@@ -97,7 +137,10 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     keys = [key_of(doctor, hospital) for _, doctor, hospital in stated]
     ranks, unreturned, unexplained, mutual = [], [], [], []
     for side, (rows, *agent) in enumerate(stated):
-        rank = _stated_ranks(agent[side], draft.choices[side].value[rows], len(draft.names[side]))
+        ranker, rankers = agent[side], len(draft.names[side])
+        if supervision and side == HOSPITALS:
+            ranker, rankers = supervision.of[ranker], len(supervision.names)
+        rank = _stated_ranks(ranker, draft.choices[side].value[rows], rankers)
         both = _among(keys[side], keys[1 - side])
         ranks.append(rank[both])
         mutual.append(agent[side][both])
@@ -108,6 +151,21 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     _note_unreturned(draft, unexplained)
     market = arrange((mutual[0], mutual[1]), (ranks[0], ranks[1]), capacity, renumber=False)
     return market, (unreturned[0], unreturned[1])
+
+
+def projected(ranking: Choices, applications: Choices, of: Array) -> Choices:
+    """The hospitals' choices: each applicant, at its value in the supervisor's `ranking`."""
+    keys = ranking.owner.astype(np.int64) << 32 | ranking.partner
+    wanted = of[applications.partner].astype(np.int64) << 32 | applications.owner
+    order = np.argsort(keys)
+    ranked = np.flatnonzero(_among(wanted, keys[order]))
+    rows = order[np.searchsorted(keys[order], wanted[ranked])]
+    return Choices(
+        applications.partner[ranked],
+        applications.owner[ranked],
+        ranking.value[rows],
+        lambda at: ranking.place(int(rows[at])),
+    )
 
 
 def _among(keys: Array, ascending: Array) -> Mask:
@@ -149,8 +207,8 @@ def _distinct_rows(draft: Draft, sides: tuple[int, ...]) -> tuple[Ints, Array, A
     return rows[first], doctor[first], hospital[first]
 
 
-def _stated_ranks(sorted_owner: Array, value: Array, agents: int) -> Ints:
-    owner, level, order = sorted_columns(sorted_owner, levels(value), range(len(value)))
+def _stated_ranks(ranker: Array, value: Array, agents: int) -> Ints:
+    owner, level, order = sorted_columns(ranker, levels(value), range(len(value)))
     list_starts(owner, level, agents, renumber=True)
     rank = np.empty(len(order), np.int32)
     rank[order] = level

@@ -4,22 +4,25 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import TypeVar, cast
+from typing import cast
 from zlib import crc32
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays.basics import Array, indices, scramble
+from ..arrays.basics import NOTHING, Array, indices, run_starts, scramble
+from ..arrays.sorting import sorted_columns
 from ..errors import InputError, warn_of
-from ..phrases import Words, counted, printable, suggestion
+from ..phrases import Words, counted, printable
+from .arranging import frozen_lists
 from .draft import Draft, Unreturned, assemble
-from .from_python import draft_from_arrays, draft_from_dicts
-from .kinds import Counts, Name, Preferences
-from .lists import DOCTORS, HOSPITALS, SIDES, Market, ends
-from .names import Names, as_name, same_text
+from .from_arrays import draft_from_arrays, supervision_from_arrays
+from .from_dicts import draft_from_dicts, places_by_name
+from .kinds import Counts, Name, Preferences, Supervisor, SupervisorEntries
+from .lists import DOCTORS, HOSPITALS, Lists, Market
+from .names import Names
+from .supervisor_dicts import draft_with_supervisors
 
-Word = TypeVar("Word", bound=str)
 Ranking = list[str | list[str]]
 
 
@@ -37,6 +40,7 @@ class Instance:
     notes: tuple[str, ...] = ()
     source: str = ""
     unreturned: tuple[Unreturned, Unreturned] = (Unreturned(), Unreturned())
+    supervisor_names: Names | None = None
 
     @classmethod
     def from_dicts(
@@ -44,15 +48,27 @@ class Instance:
         doctors: Preferences,
         hospitals: Preferences,
         capacities: Counts | None = None,
+        *,
+        doctor_capacities: Counts | None = None,
+        places: int | None = None,
+        supervisors: SupervisorEntries | None = None,
     ) -> "Instance":
         """Build a market from lists, best first, in which an inner list is a tie.
 
         Names are strings or whole numbers. A hospital has capacity 1 unless `capacities` differs.
+        A doctor has 1 place, unless `doctor_capacities` differs or `places` does for all.
+        `supervisors` gives each one's "capacity", "hospitals" and "ranking" of the doctors, and
+        then the hospitals need no lists.
 
         >>> Instance.from_dicts({"ana": ["x"], "bo": ["x"]}, {"x": [["ana", "bo"]]})
         <Instance: 2 doctors, 1 hospital, 1 seat, 2 acceptable pairs>
         """
-        return instance_from(draft_from_dicts(doctors, hospitals, capacities))
+        if supervisors is None:
+            draft = draft_from_dicts(doctors, hospitals, capacities)
+        else:
+            draft = draft_with_supervisors(doctors, hospitals, capacities, supervisors)
+        draft.places = places_by_name(draft.names[DOCTORS], doctor_capacities, places)
+        return instance_from(draft)
 
     @classmethod
     def from_arrays(
@@ -65,12 +81,18 @@ class Instance:
         *,
         doctors: Iterable[Name] | None = None,
         hospitals: Iterable[Name] | None = None,
+        doctor_capacities: Counts | None = None,
+        places: int | None = None,
+        supervisor: ArrayLike | None = None,
+        supervisor_capacities: ArrayLike | None = None,
     ) -> "Instance":
         """Build a market from four columns with a row a pair, in any order.
 
         A lower rank is better and equal ranks tie; negate scores. The ids in `doctor` and
         `hospital` are the names, unless `doctors` or `hospitals` gives names for them to index.
         `capacities` maps names to seats, or is an array that hospital ids index.
+        `supervisor` gives each hospital's supervisor, as an index of `supervisor_capacities`, and
+        then `hospital_rank` is that supervisor's rank of the doctor.
 
         >>> Instance.from_arrays([0, 1], [0, 0], [1, 1], [1, 1], capacities=[2])
         <Instance: 2 doctors, 1 hospital, 2 seats, 2 acceptable pairs>
@@ -81,7 +103,11 @@ class Instance:
             "doctor_rank": doctor_rank,
             "hospital_rank": hospital_rank,
         }
-        return instance_from(draft_from_arrays(columns, capacities, doctors, hospitals))
+        draft = draft_from_arrays(columns, capacities, doctors, hospitals)
+        draft.places = places_by_name(draft.names[DOCTORS], doctor_capacities, places)
+        if supervisor is not None or supervisor_capacities is not None:
+            draft.supervision = supervision_from_arrays(draft, supervisor, supervisor_capacities)
+        return instance_from(draft)
 
     @property
     def doctors(self) -> tuple[str, ...]:
@@ -96,20 +122,44 @@ class Instance:
         return dict(zip(self.hospitals, self.market[HOSPITALS].capacity.tolist(), strict=True))
 
     @property
+    def doctor_capacities(self) -> dict[str, int]:
+        return dict(zip(self.doctors, self.market[DOCTORS].capacity.tolist(), strict=True))
+
+    @property
+    def supervisors(self) -> dict[str, Supervisor]:
+        """Each supervisor's entry, as `from_dicts` takes it. Empty in a market without them."""
+        merged = self.market[HOSPITALS].supervisors
+        if merged is None or self.supervisor_names is None:
+            return {}
+        owner: Array = np.repeat(np.arange(len(merged.capacity)), np.diff(merged.start))
+        doctor = self.market[HOSPITALS].partner[merged.position]
+        owner, rank, doctor = sorted_columns(owner, merged.rank, doctor)
+        once = run_starts(owner, doctor)
+        start = np.searchsorted(owner[once], np.arange(len(merged.capacity) + 1))
+        lists = frozen_lists(start, doctor[once], rank[once], NOTHING, merged.capacity)
+        offered: list[list[str]] = [[] for _ in range(lists.agents)]
+        for hospital, supervisor in zip(self.hospitals, merged.of.tolist(), strict=True):
+            offered[supervisor].append(hospital)
+        rankings = _rankings(lists, self.supervisor_names, self.names[DOCTORS])
+        return {
+            name: {"capacity": most, "hospitals": own, "ranking": rankings[name]}
+            for name, most, own in zip(rankings, merged.capacity.tolist(), offered, strict=True)
+        }
+
+    @property
     def pair_count(self) -> int:
         return self.market[DOCTORS].pairs
 
     def to_dicts(self) -> tuple[dict[str, Ranking], dict[str, Ranking], dict[str, int]]:
-        """The three arguments of `from_dicts` that give this market."""
-        return self._rankings(DOCTORS), self._rankings(HOSPITALS), self.capacities
+        """The three arguments of `from_dicts` that give this market.
 
-    def _rankings(self, side: int) -> dict[str, Ranking]:
-        lists = self.market[side]
-        partners = self.names[1 - side].take(lists.partner)
-        bounds = np.append(indices(lists.tie_starts()), lists.pairs)
-        ties = [partners[a] if b == a + 1 else partners[a:b] for a, b in pairwise(bounds.tolist())]
-        spans = pairwise(np.searchsorted(bounds, lists.start).tolist())
-        return {name: ties[a:b] for name, (a, b) in zip(self.names[side], spans, strict=True)}
+        Where it has `supervisors` or `doctor_capacities`, pass those on too.
+        """
+        doctors, hospitals = (
+            _rankings(lists, self.names[side], self.names[1 - side])
+            for side, lists in enumerate(self.market)
+        )
+        return doctors, hospitals, self.capacities
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -117,7 +167,10 @@ class Instance:
 
         def content(instance: Instance) -> list[object]:
             *sides, capacities = instance.to_dicts()
-            return [capacities] + [
+            entries = instance.supervisors.items()
+            limits = {name: (e["capacity"], set(e["hospitals"])) for name, e in entries}
+            sides.append({name: cast(Ranking, entry["ranking"]) for name, entry in entries})
+            return [capacities, instance.doctor_capacities, limits] + [
                 {
                     name: [tie if isinstance(tie, str) else sorted(tie) for tie in ranking]
                     for name, ranking in side.items()
@@ -148,17 +201,30 @@ class Instance:
     def __str__(self) -> str:
         sizes = [self.words.count(side, len(names)) for side, names in enumerate(self.names)]
         seats = counted(int(self.market[HOSPITALS].capacity.sum()), "seat")
+        if self.supervisor_names is not None:
+            sizes.append(counted(len(self.supervisor_names), "supervisor"))
+        if (places := int(self.market[DOCTORS].capacity.sum())) != len(self.names[DOCTORS]):
+            sizes[DOCTORS] += f" for {counted(places, 'place')}"
         return printable(", ".join([*sizes, seats, counted(self.pair_count, "acceptable pair")]))
 
     def __repr__(self) -> str:
         return f"<Instance: {self}>"
 
 
+def _rankings(lists: Lists, owners: Names, others: Names) -> dict[str, Ranking]:
+    partners = others.take(lists.partner)
+    bounds = np.append(indices(lists.tie_starts()), lists.pairs)
+    ties = [partners[a] if b == a + 1 else partners[a:b] for a, b in pairwise(bounds.tolist())]
+    spans = pairwise(np.searchsorted(bounds, lists.start).tolist())
+    return {name: ties[a:b] for name, (a, b) in zip(owners, spans, strict=True)}
+
+
 def instance_from(draft: Draft) -> Instance:
     market, unreturned = assemble(draft)
     notes = tuple(map(printable, draft.notes))
     warn_of(notes, stacklevel=3)
-    return Instance(draft.names, market, draft.words, notes, draft.source, unreturned)
+    supervisors = draft.supervision.names if draft.supervision else None
+    return Instance(draft.names, market, draft.words, notes, draft.source, unreturned, supervisors)
 
 
 def require_instance(value: object) -> None:
@@ -167,65 +233,3 @@ def require_instance(value: object) -> None:
             f"expected an Instance, not {type(value).__name__}: "
             "build one with superstable.read or Instance.from_dicts"
         )
-
-
-def spoken_names(instance: Instance) -> tuple[Names, Names]:
-    """Names for use in a sentence, where a bare number needs its side: "Student 12"."""
-
-    def spoken(side: int) -> Names:
-        names, word = instance.names[side], instance.words.one(side).capitalize()
-        return Names(
-            len(names),
-            lambda at: [n if any(map(str.isalpha, n)) else f"{word} {n}" for n in names.take(at)],
-        )
-
-    return spoken(DOCTORS), spoken(HOSPITALS)
-
-
-def named_pairs(instance: Instance, pairs: Array) -> list[tuple[str, str]]:
-    doctor, hospital = ends(instance.market, pairs)
-    doctors, hospitals = instance.names
-    return list(zip(doctors.take(doctor), hospitals.take(hospital), strict=True))
-
-
-def side_called(word: str, words: Words) -> int | None:
-    """The side that a word such as "doctor", "hospitals" or the user's own stands for."""
-    for vocabulary in (Words(), words):
-        for side in (DOCTORS, HOSPITALS):
-            if word.strip().casefold() in (vocabulary.one(side), vocabulary.many(side)):
-                return side
-    return None
-
-
-def side_option(word: Word, words: Words) -> Word:
-    """The side that the user's own word stands for, and any other word unchanged."""
-    side = side_called(word, words) if isinstance(word, str) else None
-    return word if side is None else cast(Word, SIDES[side])
-
-
-def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, int]:
-    """The side and index of `name`, `"side:name"` or `(side, name)`."""
-    sides: tuple[int, ...] = (DOCTORS, HOSPITALS)
-    if isinstance(reference, tuple) and len(reference) == 2:
-        side = side_called(str(reference[0]), instance.words)
-        if side is None:
-            raise InputError(f"{place}: the side must be doctor or hospital, not {reference[0]!r}")
-        sides, name = (side,), as_name(reference[1], place)
-    else:
-        name = as_name(reference, place)
-        prefix, colon, rest = name.partition(":")
-        side = side_called(prefix, instance.words) if colon else None
-        if side is not None and not any(name in names.index for names in instance.names):
-            sides, name = (side,), rest
-    for side in sides:
-        name = same_text(name, instance.names[side].index)
-    found = [side for side in sides if name in instance.names[side].index]
-    if len(found) == 2:
-        raise InputError(
-            f"{place}: {name!r} is on both sides; write doctor:{name} or hospital:{name}"
-        )
-    if not found:
-        known = (other for side in sides for other in instance.names[side])
-        among = " or ".join(SIDES[side] for side in sides)
-        raise InputError(f"{place}: {name!r} is not among the {among}{suggestion(name, known)}")
-    return found[0], instance.names[found[0]].index[name]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, Protocol, get_args
+from typing import Any, Literal, NotRequired, Protocol, TypedDict, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,17 @@ Costs = (
 Entries = Iterable[Name | Iterable[Name]]
 Preferences = Mapping[str, Entries] | Mapping[int, Entries] | Mapping[Name, Entries]
 Document = Mapping[str, object]
+
+
+class Supervisor(TypedDict):
+    """A supervisor's limit in all, its hospitals, and its ranking of the doctors if it has one."""
+
+    capacity: int
+    hospitals: Sequence[Name]
+    ranking: NotRequired[Entries]
+
+
+SupervisorEntries = Mapping[str, Supervisor] | Mapping[int, Supervisor]
 
 
 class Frame(Protocol):

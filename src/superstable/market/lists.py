@@ -12,6 +12,24 @@ DOCTORS, HOSPITALS = 0, 1
 SIDES: tuple[Side, Side] = ("doctors", "hospitals")
 
 
+class Supervisors(NamedTuple):
+    """The hospitals' supervisors. A hospital's ranks are then its supervisor's.
+
+    Supervisor v's pairs are the entries start[v] to start[v + 1], best first.
+    """
+
+    of: Ints  # for each hospital
+    capacity: Ints
+    start: Ints
+    rank: Ints  # these three go by entry
+    position: Ints  # in the hospitals' lists
+    hospital: Ints
+
+    def total(self, by_hospital: Array) -> Array:
+        """The sum for each supervisor."""
+        return np.bincount(self.of, by_hospital, len(self.capacity)).astype(np.int64)
+
+
 class Lists(NamedTuple):
     """One side's lists end to end. Agent v owns the positions start[v] to start[v + 1], best first.
 
@@ -24,6 +42,7 @@ class Lists(NamedTuple):
     rank: Ints  # 0 is the first choice; equal ranks tie; dropped choices leave gaps
     mirror: Ints  # the position of the same pair in the other side's lists
     capacity: Ints
+    supervisors: Supervisors | None = None  # only hospitals have them
 
     @property
     def agents(self) -> int:
@@ -60,6 +79,11 @@ class Lists(NamedTuple):
 
 
 Market = tuple[Lists, Lists]
+
+
+def is_plain(market: Market) -> bool:
+    """Whether there are no supervisors, and no doctor has several places."""
+    return market[HOSPITALS].supervisors is None and market[DOCTORS].is_unit()
 
 
 def pair_at(market: Market, side: int, positions: Array) -> Ints:

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..answers.questions import agent_names
 from ..errors import InputError
-from ..market.instance import Instance, find_agent, named_pairs, require_instance
+from ..market.instance import Instance, require_instance
 from ..market.kinds import Name
 from ..market.lists import DOCTORS, HOSPITALS
+from ..market.naming import find_agent, named_pairs
 
 Edge = tuple[str, str]  # (doctor, hospital)
 Edges = frozenset[Edge]

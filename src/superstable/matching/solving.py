@@ -9,9 +9,10 @@ from ..answers.result import Result
 from ..arrays.basics import Ints
 from ..check.blocking import blocking_pairs
 from ..errors import InternalError
-from ..market.instance import Instance, require_instance, side_option
+from ..market.instance import Instance, require_instance
 from ..market.kinds import Lottery, Side, Stability
 from ..market.lists import SIDES
+from ..market.naming import side_option
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from .lottery import lottery_matching, lottery_tickets
 from .proposals import propose

@@ -12,8 +12,9 @@ from ..layouts.json_markets import KEYS
 from ..layouts.pairs import (
     ROLE,
 )
-from ..market.instance import Instance, named_pairs
+from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS
+from ..market.naming import named_pairs
 from ..phrases import Words
 from ..tables import headers
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..answers.result import Frontier, Result
 from ..answers.summary import facts, large_losses, verdict
-from ..market.instance import named_pairs
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.naming import named_pairs
 
 Rows = Iterator[Sequence[Any]]
 

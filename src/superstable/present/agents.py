@@ -8,8 +8,8 @@ from ..answers.record import changed_market
 from ..answers.result import Result
 from ..arrays.basics import Array
 from ..check.blocking import gains, rank_to_beat
-from ..market.instance import spoken_names
 from ..market.lists import DOCTORS, SIDES, ends, pair_at
+from ..market.naming import spoken_names
 from ..phrases import counted, ordinal
 from .facts import Fact, Section
 

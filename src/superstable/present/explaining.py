@@ -7,9 +7,10 @@ from ..answers.result import Result
 from ..answers.summary import verdict
 from ..check.verifying import Checkable, load_result
 from ..errors import InputError
-from ..market.instance import Instance, find_agent, require_instance
+from ..market.instance import Instance, require_instance
 from ..market.kinds import AgentName
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market
+from ..market.naming import find_agent
 from ..matching.algorithm_1 import Edges, algorithm_1
 from ..repairs.repairing import repair
 from .agents import Outlook

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints, indices
 from ..check.replay import NEVER, latest_above
-from ..market.instance import Instance, spoken_names
+from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, position_of
+from ..market.naming import spoken_names
 from ..matching.proposals import propose
 from ..phrases import counted
 from .facts import Fact

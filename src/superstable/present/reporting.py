@@ -17,9 +17,10 @@ from ..answers.summary import (
     seats_phrase,
 )
 from ..errors import require_count
-from ..market.instance import Instance, require_instance, spoken_names
+from ..market.instance import Instance, require_instance
 from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS, ends
+from ..market.naming import spoken_names
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from ..output.atomic import write_text
 from ..phrases import counted, figure, printable

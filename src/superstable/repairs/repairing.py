@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from ..answers.questions import SeatQuestion, agent_names, delete_question
 from ..answers.result import Result
 from ..errors import InputError
-from ..market.instance import Instance, require_instance, side_option
+from ..market.instance import Instance, require_instance
 from ..market.kinds import AgentName, Costs, Name, SeatChange, Sides
+from ..market.naming import side_option
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from .deletion.answering import Deletion
 from .seats import answer_seats
