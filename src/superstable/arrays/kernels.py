@@ -4,14 +4,13 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
-_unregistered_helpers: list[tuple[Callable[..., Any], dict[str, bool]]] = []
+_roles: dict[Callable[..., Any], str] = {}  # of the functions that kernels may call
 _loading = threading.Lock()
 _compile_from = ContextVar("compile_from", default=4_000)
 COMPILE_AFTER = 300_000  # steps; many small calls add up to a large one
@@ -19,13 +18,13 @@ COMPILE_AFTER = 300_000  # steps; many small calls add up to a large one
 
 def helper(function: F) -> F:
     """Let kernels call `function`, without importing Numba until one is compiled."""
-    _unregistered_helpers.append((function, {"forceinline": False}))
+    _roles[function] = "helper"
     return function
 
 
 def inlined(function: F) -> F:
     """A named step of a hot loop, which costs no call. It may not allocate an array."""
-    _unregistered_helpers.append((function, {"forceinline": True, "_nrt": False}))
+    _roles[function] = "inlined"
     return function
 
 
@@ -43,30 +42,7 @@ def prefetch(array: Any, index: int) -> None:
     """In compiled code, ask the processor for `array[index]` early. Any index is safe."""
 
 
-@cache
-def _load_numba() -> Any:
-    import numba
-    from llvmlite import ir
-    from numba.extending import intrinsic, overload
-
-    def instruction(_: Any, array: Any, index: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            view = context.make_array(array)(context, builder, arguments[0])
-            row = context.cast(builder, arguments[1], index, numba.intp)
-            offset = builder.mul(row, builder.extract_value(view.strides, 0))
-            pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-            address = builder.gep(builder.bitcast(view.data, pointer), [offset])
-            kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-            fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-            builder.call(fetch, [address, word(0), word(3), word(1)])  # read, keep close, data
-
-        return numba.void(array, index), generate
-
-    emit = intrinsic(instruction)
-    overload(prefetch, strict=False, inline="always")(
-        lambda array, index: lambda array, index: emit(array, index)
-    )
-    return numba
+_roles[prefetch] = "prefetch"
 
 
 class Kernel(Generic[P, R]):
@@ -85,12 +61,7 @@ class Kernel(Generic[P, R]):
     def compiled(self) -> Callable[P, R]:
         with _loading:
             if self._compiled is None:
-                numba = _load_numba()
-                while _unregistered_helpers:
-                    function, options = _unregistered_helpers.pop()
-                    numba.extending.register_jitable(**options)(function)
-                try:
-                    self._compiled = numba.njit(cache=True, nogil=True)(self.plain)
-                except RuntimeError:  # no folder that Numba may cache in
-                    self._compiled = numba.njit(nogil=True)(self.plain)
+                from .compiling import dispatcher
+
+                self._compiled = dispatcher(self.plain, _roles.copy())
             return self._compiled
