@@ -2,14 +2,19 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn_of
 from ..market.kinds import FilePath
+from ..phrases import counted
 from ..tables.cells import guarded
 from .atomic import replacing, write_text
+
+SHEET_ROWS = 1_048_576
+CELL_CHARACTERS = 32_767
 
 
 def write_rows(path: FilePath, rows: Iterable[Sequence[object]]) -> None:
@@ -24,21 +29,25 @@ def write_rows(path: FilePath, rows: Iterable[Sequence[object]]) -> None:
 
 
 def write_sheets(path: FilePath, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:
-    """Each sheet's first row is its header. Text is stored as text, so it is never a formula."""
+    """Each sheet's first row is its header. Text is stored as text, so it is never a formula.
+
+    The first sheet must fit whole. A later one is cut to fit, with an `InputWarning`.
+    """
     import xlsxwriter
 
-    content = io.BytesIO()
+    content, notes = io.BytesIO(), list[str]()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, rows in sheets.items():
+        for place, (name, rows) in enumerate(sheets.items()):
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
-            for line, row in enumerate(rows):
+            fitted = _cut(rows, f"{path}: the sheet {name!r}", notes) if place else rows
+            for line, row in enumerate(fitted):
                 for column, cell in enumerate(row):
                     if cell is None or cell == "":
                         continue
                     write = sheet.write_string if isinstance(cell, str) else sheet.write_number
-                    if write(line, column, cell, None if line else bold):
+                    if line >= SHEET_ROWS or write(line, column, cell, None if line else bold):
                         raise InputError(
                             f"{path}: row {line + 1:,} is past Excel's last row, or has more text "
                             "than a cell holds; write .csv or .json"
@@ -46,3 +55,30 @@ def write_sheets(path: FilePath, sheets: Mapping[str, Iterable[Sequence[Any]]]) 
             sheet.autofit()
     with replacing(path) as draft:
         draft.write_bytes(content.getvalue())
+    warn_of(notes, stacklevel=3)
+
+
+def _cut(rows: Iterable[Sequence[Any]], sheet: str, notes: list[str]) -> Iterator[Sequence[Any]]:
+    """What a sheet can hold. The cuts show in it too, as a workbook travels without warnings."""
+    shortened = 0
+
+    def fit(cell: Any) -> Any:
+        nonlocal shortened
+        if not isinstance(cell, str) or len(cell) <= CELL_CHARACTERS:
+            return cell
+        shortened += 1
+        return cell[: CELL_CHARACTERS - 1] + "\u2026"
+
+    rest = iter(rows)
+    for row in islice(rest, SHEET_ROWS - 1):
+        yield list(map(fit, row))
+    last = next(rest, None)
+    if beyond := sum(1 for _ in rest):
+        lost = counted(beyond + 1, "row")
+        notes.append(f"{sheet} lacks its last {lost}, for which Excel has no room; write .json")
+        yield [f"... and {lost} more, for which Excel has no room"]
+    elif last is not None:
+        yield list(map(fit, last))
+    if shortened:
+        cells = counted(shortened, "cell")
+        notes.append(f"{sheet} has {cells} cut to Excel's {CELL_CHARACTERS:,} characters")
