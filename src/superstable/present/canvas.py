@@ -3,6 +3,8 @@
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -20,12 +22,21 @@ _WIDE_FONTS = (
 )
 
 
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw and save with Matplotlib's own defaults, and then put the user's settings back."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        yield
+
+
 class NotebookFigure(Figure):
     """A figure that a notebook shows without pyplot."""
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
-        self.savefig(image, format="png", dpi=110)
+        with house_style():
+            self.savefig(image, format="png", dpi=110)
         return image.getvalue()
 
 
@@ -50,13 +61,17 @@ def canvas(width: float, height: float, panels: int = 1) -> tuple[Figure, list[A
     axes = list(figure.subplots(1, panels, squeeze=False)[0])
     for panel in axes:
         panel.spines[["top", "right"]].set_visible(False)
+        # Ticks are made as late as the drawing, and would take the colours in force by then.
+        panel.tick_params(colors="black")
+        panel.grid(False)
     return figure, axes
 
 
 def inline_svg(figure: Figure, name: str) -> str:
     """The figure for a page. Its text stays text, so the browser's fonts draw every script."""
     image = io.StringIO()
-    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}), warnings.catch_warnings():
+    with house_style(), warnings.catch_warnings():
+        mpl.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": name})
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure.savefig(
             image, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))

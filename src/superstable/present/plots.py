@@ -1,7 +1,8 @@
 """Plots of results, as Matplotlib figures."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
 
@@ -16,10 +17,25 @@ from ..phrases import ordinal
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+P = ParamSpec("P")
 MOST_DRAWN = 40
 CHOICES_SHOWN = 5
 
 
+def in_house_style(plot: Callable[P, "Figure"]) -> Callable[P, "Figure"]:
+    """`canvas.house_style` as a decorator, which loads Matplotlib only when a plot is made."""
+
+    @wraps(plot)
+    def styled(*arguments: P.args, **options: P.kwargs) -> "Figure":
+        from .canvas import house_style
+
+        with house_style():
+            return plot(*arguments, **options)
+
+    return styled
+
+
+@in_house_style
 def plot_frontier(frontier: Frontier) -> "Figure":
     """Plot the doctors deleted against the hospitals deleted. Hollow points are not proven."""
     from matplotlib.ticker import MaxNLocator
@@ -53,6 +69,7 @@ def plot_frontier(frontier: Frontier) -> "Figure":
     return figure
 
 
+@in_house_style
 def plot_ranks(results: Result | Mapping[str, Result]) -> "Figure":
     """Plot how many doctors got each choice, with a bar for each labelled result."""
     from matplotlib import colormaps
@@ -95,6 +112,7 @@ def plot_ranks(results: Result | Mapping[str, Result]) -> "Figure":
     return figure
 
 
+@in_house_style
 def plot_market(instance: Instance, result: Result | None = None) -> "Figure":
     """Draw a market of up to 40 agents a side, with a result's matching and deletions on it."""
     from .canvas import INK, LOSS, MUTED, canvas, label, literal

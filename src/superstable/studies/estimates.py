@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ..present.plots import in_house_style
 from .studying import MEASURES, SETTINGS
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def summarise_study(rows: "DataFrame") -> "DataFrame":
     return rows.group_by(SETTINGS[:-1], maintain_order=True).agg(columns)
 
 
+@in_house_style
 def plot_study(rows: "DataFrame") -> "Figure":
     """Plot the chance that a super-stable matching exists, and the repair's size, at 95%."""
     from ..present.canvas import PALETTE, canvas
