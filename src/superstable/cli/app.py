@@ -1,11 +1,13 @@
 """The application, its exit codes, and the options that several commands share."""
 
+import errno
 import functools
 import inspect
 import os
 import traceback
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +15,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, InputWarning
+from ..output.atomic import writing
 from ..output.writing import require_suffix
 from ..spelling import on_command_line
 from .console import say, tell
@@ -20,6 +23,8 @@ from .inputs import Input
 
 ANSWER, IMPOSSIBLE, BAD_INPUT, UNDECIDED, CRASH, INTERRUPTED = 0, 1, 2, 3, 70, 130
 EXIT_CODES = {"solved": ANSWER, "feasible": ANSWER, "infeasible": IMPOSSIBLE, "unknown": UNDECIDED}
+TERMINATED = 143
+_NO_ROOM = ("failed to map segment", "Cannot allocate memory", "can't start new thread")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of the random draws.")]
@@ -56,9 +61,39 @@ def _root(
     """Two-sided matching with ties: find a super-stable matching, or the smallest change that
     makes one exist.
 
-    Exit codes: 0 an answer; 1 proven impossible, or not verified; 2 bad input; 3 undecided at the
-    time limit; 70 an internal error.
+    Exit codes: 0 an answer; 1 proven impossible, or not verified; 2 bad input, unwritable output
+    or too little memory; 3 undecided at the time limit; 70 an internal error.
     """
+
+
+def failed(error: BaseException) -> int:
+    """Say what went wrong, and give the exit code."""
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED
+    if isinstance(error, InputError):
+        tell("error: ", error)
+        return BAD_INPUT
+    if os.environ.get("SUPERSTABLE_TRACEBACK"):
+        traceback.print_exception(error)
+    if isinstance(error, OSError) and error.errno == errno.ENAMETOOLONG:
+        tell("error: ", f"{error.filename}: {error.strerror}")
+    elif _out_of_memory(error):
+        traceback.clear_frames(error.__traceback__)  # frees their arrays
+        tell("error: ", "out of memory; allow this process more, or use a smaller market")
+    else:
+        tell("internal error: ", f"{type(error).__name__}: {error}")
+        return CRASH
+    return BAD_INPUT
+
+
+def _out_of_memory(error: BaseException | None) -> bool:
+    """Libraries wrap the error, and a thread or a late import may be the first to lack room."""
+    return error is not None and (
+        isinstance(error, MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or any(sign in str(error) for sign in _NO_ROOM)
+        or _out_of_memory(error.__cause__ or error.__context__)
+    )
 
 
 def command(function: Callable[..., int]) -> Callable[..., int]:
@@ -75,16 +110,8 @@ def command(function: Callable[..., int]) -> Callable[..., int]:
             try:
                 source = [Input(**{name: options.pop(name) for name in shared})] if shared else []
                 code = function(*source, **options)
-            except InputError as error:
-                tell("error: ", error)
-                code = BAD_INPUT
-            except KeyboardInterrupt:
-                code = INTERRUPTED
             except BaseException as error:  # a panic in Polars is not an Exception
-                tell("internal error: ", f"{type(error).__name__}: {error}")
-                if os.environ.get("SUPERSTABLE_TRACEBACK"):
-                    traceback.print_exc()
-                code = CRASH
+                code = failed(error)
         on_command_line.reset(token)
         raise typer.Exit(code)
 
@@ -102,8 +129,11 @@ def check_output(path: str | None, suffixes: tuple[str, ...] | None, *others: st
     if suffixes:
         require_suffix(path, suffixes)
     target = Path(path)
-    if not target.parent.is_dir() or target.is_dir():
-        raise InputError(f"{path}: cannot write the file: its folder is missing, or it is a folder")
+    with writing(path):
+        if not target.parent.is_dir() or target.is_dir():
+            raise OSError("its folder is missing, or it is a folder")
+        with suppress(FileNotFoundError):
+            target.stat()  # a name that is too long, or a circle of links
     for other in filter(None, others):
-        if target.resolve() == Path(other).resolve():
+        if os.path.realpath(path) == os.path.realpath(other):
             raise InputError(f"{path}: this command uses that file already; choose another name")

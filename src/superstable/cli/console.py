@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, TextIO
+from typing import Any, TextIO, cast
 
 from ..optimize.clock import listener
 from ..phrases import printable
@@ -14,13 +14,59 @@ from ..phrases import printable
 QUIET_SECONDS = 0.5  # a quick answer shows no progress, and never loads Rich
 
 
+class Unfailing:
+    """A standard stream whose failure is noted, so that the work goes on and is saved."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self.failure: OSError | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._noting():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._noting():
+            self._stream.flush()
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if not isinstance(error, BrokenPipeError):  # that reader has just seen enough
+                self.failure = self.failure or error
+            _point_at_nothing(self._stream.fileno(), os.O_WRONLY)
+
+
+def _point_at_nothing(descriptor: int, mode: int) -> None:
+    opened = os.open(os.devnull, mode)
+    if opened != descriptor:
+        os.dup2(opened, descriptor)
+        os.close(opened)
+    os.set_inheritable(descriptor, True)
+
+
+def guard_streams() -> Unfailing:
+    """Make the process's standard streams safe to write to, and give standard output."""
+    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            # Else the next file to be opened takes this number. Read-only, so writes still fail.
+            _point_at_nothing(descriptor, os.O_WRONLY if name == "stderr" else os.O_RDONLY)
+            setattr(sys, name, os.fdopen(descriptor, "w" if descriptor else "r", closefd=False))
+    output = Unfailing(sys.stdout)
+    sys.stdout, sys.stderr = cast(TextIO, output), cast(TextIO, Unfailing(sys.stderr))
+    return output
+
+
 def _write(stream: TextIO, text: str) -> None:
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    try:
-        stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
-        stream.flush()
-    except BrokenPipeError:  # the reader has seen enough, which must not change the exit code
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
+    stream.flush()
 
 
 def say(text: object) -> None:

@@ -20,6 +20,7 @@ from .highs import Answer, run_highs
 from .program import Program
 
 CHILD_FROM_ROWS = 3_000
+KILLED = -9  # how the system ends its largest process when memory runs out
 
 
 def minimise(
@@ -76,17 +77,25 @@ def _in_child(
                     news = inbox.get(timeout=0.05)
                     if news is None or (isinstance(news, Exception) and clock.expired):
                         return
+                    if isinstance(news, MemoryError):
+                        raise news
                     if isinstance(news, Exception):
                         code = child.wait()
                         errors.seek(0)
                         last = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-                        raise InternalError(f"the HiGHS process ended with code {code}. {last}")
+                        raise _ending(code, last)
                     hear(news)
         finally:
             child.kill()
             talk.join()
             with suppress(OSError), child:  # closes the pipes and waits
                 pass
+
+
+def _ending(code: int, last_words: str) -> Exception:
+    text = f"the HiGHS process ended with code {code}. {last_words}"
+    starved = code == KILLED or "MemoryError" in last_words or "bad_alloc" in last_words
+    return MemoryError(text) if starved else InternalError(text)
 
 
 def _talk(
@@ -103,5 +112,5 @@ def _talk(
         while (news := pickle.load(child.stdout)) is not None:
             inbox.put(news)
         inbox.put(None)
-    except (EOFError, OSError, pickle.UnpicklingError) as error:
+    except (EOFError, OSError, MemoryError, pickle.UnpicklingError) as error:
         inbox.put(error)
