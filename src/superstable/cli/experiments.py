@@ -1,5 +1,9 @@
 """The commands that make random markets."""
 
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,7 +19,7 @@ from ..phrases import counted, printable
 from ..studies.estimates import varying
 from ..studies.generating import MODELS
 from ..studies.studying import MEASURES
-from .app import ANSWER, INTERRUPTED, AsJson, Seed, check_output, command, output_option
+from .app import ANSWER, INTERRUPTED, TERMINATED, AsJson, Seed, check_output, command, output_option
 from .console import progress, say, say_json, tell
 from .inputs import option
 
@@ -110,14 +114,16 @@ def study(
     check_output(output, (".csv",))
     check_output(plot, (".png", ".svg", ".pdf"))
     try:
-        with progress("starting"):
+        with _unwinding_on_sigterm(), progress("starting"):
             rows = ss.study(grid, seeds, output=output, workers=workers, scheduler=scheduler)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         kept = f"The finished rows are in {output}, and the same command resumes."
         tell("Interrupted. ", kept if output else "With -o FILE, finished rows are kept.")
-        return INTERRUPTED
+        return TERMINATED if isinstance(stop, _Terminated) else INTERRUPTED
     if plot is not None:
-        with replacing(plot) as draft:
+        from ..present.canvas import house_style
+
+        with house_style(), replacing(plot) as draft:
             ss.plot_study(rows).savefig(draft, format=Path(plot).suffix[1:].lower(), dpi=130)
     if as_json:
         say_json({"format": FORMAT, "points": ss.summarise_study(rows).to_dicts()})
@@ -125,6 +131,30 @@ def study(
         say(f"Means over {counted(seeds, 'market')}, with 95% confidence intervals.\n")
         say(_table(rows))
     return ANSWER
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which is how a batch system or `timeout` presses Ctrl-C."""
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    def stop(*_: object) -> None:
+        # `timeout` signals the process and then its group, which must not cut the saving short.
+        signal.signal(signal.SIGTERM, lambda *_: None)
+        raise _Terminated
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    )
+    if ours:
+        signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _table(rows: "DataFrame") -> str:

@@ -1,10 +1,12 @@
 """`study`: how often, and how badly, super-stability fails over a grid of random markets."""
 
 import inspect
+import math
 import time
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import astuple, fields
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +15,7 @@ from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
 from ..matching.proposals import propose
 from ..optimize.clock import listener
+from ..output.atomic import descriptor_of, writing
 from ..output.spreadsheets import write_rows
 from ..tables.delimited import table_from_text
 from ..tables.files import decode, read_bytes
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 SETTINGS = [field.name for field in fields(Recipe)]
 MEASURES = ["exists", "doctors_to_delete", "hospitals_to_delete"]
 Measures = tuple[int, int, int | None]
+MAX_MARKETS = 10_000_000  # each one's row is held in memory
 PAIRS_PER_BATCH = 200_000
 SAVE_EVERY = 2.0  # seconds
 
@@ -54,7 +58,7 @@ def study(
         require_count("workers", workers, least=1)
         if scheduler is not None:
             raise InputError("--workers is for local runs, so it cannot go with --scheduler")
-    done = _load(output) if output is not None and Path(output).exists() else {}
+    done = {} if output is None else _earlier_rows(output)
 
     def save() -> None:
         if output is not None:
@@ -64,8 +68,9 @@ def study(
     save()  # a path that cannot be written should fail before the work, not after
     pending = [plan for plan in plans if plan not in done]
     left, saved_at = len(pending), time.monotonic()
+    finished = finished_batches(measure, _batches(pending), workers, scheduler)
     try:
-        for batch in finished_batches(measure, _batches(pending), workers, scheduler):
+        for batch in finished:
             done.update(batch)
             left -= len(batch)
             listener.get()(f"{len(plans) - left:,} of {len(plans):,} markets")
@@ -73,7 +78,8 @@ def study(
                 save()
                 saved_at = time.monotonic()
     finally:
-        save()
+        with closing(finished):  # which ends the workers
+            save()
     kinds = {field.name: field.type for field in fields(Recipe)} | dict.fromkeys(MEASURES, int)
     rows = [(*astuple(plan), *done[plan]) for plan in plans]
     return pl.DataFrame(rows, kinds, orient="row").cast({"exists": pl.Boolean})  # type: ignore[arg-type]
@@ -96,9 +102,14 @@ def _plans(grid: Mapping[str, Any], seeds: int) -> list[Recipe]:
     for name, values in grid.items():
         require_one_of("a key of the grid", name, allowed)
         several = isinstance(values, Iterable) and not isinstance(values, str)
-        axes[name] = list(values) if several else [values]
+        axes[name] = list(islice(values, MAX_MARKETS + 1)) if several else [values]
     if "doctors" not in axes or not all(axes.values()):
         raise InputError("the grid needs doctors, and at least one value for each key")
+    markets = seeds * math.prod(map(len, axes.values()))
+    if markets > MAX_MARKETS:
+        raise InputError(
+            f"a study takes at most {MAX_MARKETS:,} markets; use fewer --seeds, or a smaller grid"
+        )
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     return list(
         dict.fromkeys(recipe(**point, seed=seed) for point in points for seed in range(seeds))
@@ -115,6 +126,13 @@ def _batches(plans: list[Recipe]) -> list[list[Recipe]]:
         batches[-1].append(plan)
         room -= plan.doctors * plan.length + 5_000
     return batches
+
+
+def _earlier_rows(path: FilePath) -> dict[Recipe, Measures]:
+    with writing(path):
+        if descriptor_of(path) is not None:
+            raise OSError("a study saves many times, so it needs a file and not a stream")
+        return _load(path) if Path(path).exists() else {}
 
 
 def _load(path: FilePath) -> dict[Recipe, Measures]:

@@ -1,6 +1,10 @@
 """Spread batches of work over local processes or a Dask cluster."""
 
-from collections.abc import Callable, Iterator
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
 from ..errors import InputError
@@ -8,11 +12,12 @@ from ..errors import InputError
 Batch = TypeVar("Batch")
 Done = TypeVar("Done")
 CONNECT_SECONDS = 10
+WATCH_SECONDS = 0.2
 
 
 def finished_batches(
     work: Callable[[Batch], Done], batches: list[Batch], workers: int | None, scheduler: str | None
-) -> Iterator[Done]:
+) -> Generator[Done, None, None]:
     """The result of each batch, in the order that they finish."""
     if not batches:
         return
@@ -21,10 +26,46 @@ def finished_batches(
     elif workers == 1 or len(batches) == 1:
         yield from map(work, batches)
     else:
-        from joblib import Parallel, delayed
+        yield from _on_this_machine(work, batches, workers)
 
-        pool = Parallel(workers or -1, return_as="generator_unordered", batch_size=1)
-        yield from pool(map(delayed(work), batches))
+
+def _on_this_machine(
+    work: Callable[[Batch], Done], batches: list[Batch], workers: int | None
+) -> Iterator[Done]:
+    from joblib import Parallel, delayed
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    pool = Parallel(
+        workers or -1,
+        backend="loky",  # whose workers are children of this process
+        return_as="generator_unordered",
+        batch_size=1,
+        initializer=_leave_with,
+        initargs=(os.getpid(),),
+    )
+    results = pool(map(delayed(work), batches))
+    try:
+        for result in results:  # noqa: UP028  `yield from` would close it, with a warning
+            yield result
+    except TerminatedWorkerError as error:
+        if "SIGKILL" in str(error):  # how the system ends a process when memory runs out
+            raise MemoryError("a worker was killed") from error
+        raise
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # of the batches that are given up
+            results.close()
+
+
+def _leave_with(parent: int) -> None:
+    """End this worker once its parent has gone, however that came about."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(WATCH_SECONDS)
+        os._exit(1)
+
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(
