@@ -6,47 +6,63 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core.typing.templates import infer_global
+from numba.extending import lower_builtin, type_callable
 
+from .compile_notices import notices
 from .kernel_cache import KernelCache
 
 OPTIONS: dict[str, dict[str, Any]] = {
-    "helper": {"forceinline": False},
-    "inlined": {"forceinline": True, "_nrt": False},
+    "kernel": {"nogil": True},
+    "helper": {"no_cpython_wrapper": True, "forceinline": False, "_nrt": True},
+    "inlined": {"no_cpython_wrapper": True, "forceinline": True, "_nrt": False},
 }
-_registered: set[Callable[..., Any]] = set()
+_registered: dict[Callable[..., Any], object] = {}  # Numba holds its dispatchers weakly
 
 
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        view = context.make_array(array)(context, builder, arguments[0])
-        row = context.cast(builder, arguments[1], index, numba.intp)
-        offset = builder.mul(row, builder.extract_value(view.strides, 0))
-        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        address = builder.gep(builder.bitcast(view.data, pointer), [offset])
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(fetch, [address, word(0), word(3), word(1)])  # read, keep close, data
-
-    return numba.void(array, index), generate
+def _jit(function: Callable[..., Any], role: str) -> Any:
+    return numba.njit(no_cfunc_wrapper=True, **OPTIONS[role])(function)
 
 
-def _register(function: Callable[..., Any], role: str) -> None:
+def _prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    view = context.make_array(signature.args[0])(context, builder, arguments[0])
+    row = context.cast(builder, arguments[1], signature.args[1], numba.intp)
+    offset = builder.mul(row, builder.extract_value(view.strides, 0))
+    pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+    address = builder.gep(builder.bitcast(view.data, pointer), [offset])
+    kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+    fetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+    builder.call(fetch, [address, word(0), word(3), word(1)])  # read, keep close, data
+    return context.get_dummy_value()
+
+
+def _widest(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+
+
+def _register(function: Callable[..., Any], role: str) -> object:
     if role == "prefetch":
-        emit = intrinsic(_prefetch)
-        overload(function, strict=False, inline="always")(
-            lambda array, index: lambda array, index: emit(array, index)
-        )
-    else:
-        register_jitable(**OPTIONS[role])(function)
+        type_callable(function)(lambda _: lambda array, index: numba.void)
+        return lower_builtin(function, numba.types.Array, numba.types.Integer)(_prefetch)
+    # `register_jitable` would compile it anew for each caller, constant and width of integer.
+    shared = _jit(function, role)
+    template = shared.get_call_template
+    shared.get_call_template = lambda arguments, named: template(
+        tuple(map(_widest, arguments)), {name: _widest(kind) for name, kind in named.items()}
+    )
+    infer_global(function, numba.types.Dispatcher(shared))
+    return shared
 
 
 def dispatcher(function: Callable[..., Any], roles: Mapping[Callable[..., Any], str]) -> Any:
     """`function`, to be compiled or loaded at its first call. It may call those in `roles`."""
-    for callee in roles.keys() - _registered:
-        _register(callee, roles[callee])
-        _registered.add(callee)
-    compiled = numba.njit(nogil=True)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    for callee in roles.keys() - _registered.keys():
+        _registered[callee] = _register(callee, roles[callee])
+    compiled = _jit(function, "kernel")
     with suppress(Exception):  # such as no folder to cache in
+        compiled._compiler.compile = notices.compiling()(compiled._compiler.compile)
         compiled._cache = KernelCache(function, roles)
     return compiled

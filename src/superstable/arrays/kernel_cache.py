@@ -60,12 +60,19 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def _seal(self, path: Path, content: bytes) -> bytes:
         return hashlib.sha256(self._source + path.name.encode() + content).digest()
 
+    def stored(self, signature: Any, context: Any) -> bytes | None:
+        """The entry's content, if it is whole and current."""
+        path = self._path(signature, context.codegen())
+        with suppress(OSError):
+            entry = path.read_bytes()
+            if entry[:SEAL_BYTES] == self._seal(path, entry[SEAL_BYTES:]):
+                return entry[SEAL_BYTES:]
+        return None
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):
-            path = self._path(signature, context.codegen())
-            stored = path.read_bytes()
-            if stored[:SEAL_BYTES] == self._seal(path, stored[SEAL_BYTES:]):
-                symbols, code = pickle.loads(stored[SEAL_BYTES:])
+            if content := self.stored(signature, context):
+                symbols, code = pickle.loads(content)
                 rtsys.initialize(context)
                 # Loading the rest of Numba takes longer than most kernels run, and few need it.
                 if not all(map(address_of_symbol, symbols)):

@@ -2,9 +2,11 @@
 
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, Generic, ParamSpec, TypeVar
+
+from .compile_notices import notices
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -14,10 +16,11 @@ _roles: dict[Callable[..., Any], str] = {}  # of the functions that kernels may 
 _loading = threading.Lock()
 _compile_from = ContextVar("compile_from", default=4_000)
 COMPILE_AFTER = 300_000  # steps; many small calls add up to a large one
+PATIENCE = 30  # seconds to wait for another process's compiling
 
 
 def helper(function: F) -> F:
-    """Let kernels call `function`, without importing Numba until one is compiled."""
+    """Let kernels call `function`, whose signed integers then arrive as 64 bits."""
     _roles[function] = "helper"
     return function
 
@@ -51,7 +54,9 @@ class Kernel(Generic[P, R]):
     def __init__(self, function: Callable[P, R]) -> None:
         self.plain = function
         self._compiled: Callable[P, R] | None = None
+        self._made: Callable[P, R] | None = None
         self._plain_steps = 0
+        self._coming: threading.Event | None = None  # set when `compile_ahead` is done with it
 
     def sized(self, steps: int) -> Callable[P, R]:
         self._plain_steps += steps
@@ -59,9 +64,40 @@ class Kernel(Generic[P, R]):
         return self.plain if small and self._compiled is None else self.compiled()
 
     def compiled(self) -> Callable[P, R]:
+        if self._coming is not None and not self._coming.is_set():
+            with notices.compiling():
+                self._coming.wait(PATIENCE)
+            self._coming.set()
+        self._compiled = self._dispatcher()
+        return self._compiled
+
+    def _dispatcher(self) -> Callable[P, R]:
+        """Apart from `_compiled`, so that compiling ahead never changes which form is called."""
         with _loading:
-            if self._compiled is None:
+            if self._made is None:
                 from .compiling import dispatcher
 
-                self._compiled = dispatcher(self.plain, _roles.copy())
-            return self._compiled
+                self._made = dispatcher(self.plain, _roles.copy())
+            return self._made
+
+
+def compile_ahead(*calls: tuple[Kernel[..., Any], tuple[Any, ...]]) -> None:
+    """Have another core compile those kernels that the cache lacks, in order, while work goes on.
+
+    Each comes with arguments of the types that it will get. Name only kernels that are sure to
+    run compiled, and leave out the one that is needed first.
+    """
+    from .compile_queue import start
+
+    with suppress(Exception):  # with no cache or no process to be had, each compiles when called
+        orders, kernels = [], []
+        for kernel, arguments in calls:
+            if kernel._made is not None:
+                continue
+            compiled: Any = kernel._dispatcher()
+            signature = tuple(map(compiled.typeof_pyval, arguments))
+            if compiled._cache.stored(signature, compiled.targetctx) is None:
+                orders.append((kernel.plain.__module__, kernel.plain.__name__, signature))
+                kernels.append(kernel)
+        for kernel, done in zip(kernels, start(orders), strict=False):
+            kernel._coming = done
