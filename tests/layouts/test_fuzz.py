@@ -67,7 +67,7 @@ def damaged(data, rng):
 @pytest.mark.parametrize("names", GROUPS, ids=lambda names: names[0])
 def test_markets(tmp_path, monkeypatch, names, large):
     if large:
-        monkeypatch.setattr(opening, "HEAD_BYTES", 0)
+        monkeypatch.setattr(opening, "LARGE_FROM", 0)
     rng, opened = random.Random(names[0]), 0
     for _ in range(ROUNDS):
         victim = rng.choice(names)

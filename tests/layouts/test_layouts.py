@@ -48,8 +48,7 @@ def test_every_table_is_the_same_market(names, options):
 
 @pytest.mark.parametrize(("names", "options"), TABLES)
 def test_the_reader_of_large_files_agrees(names, options, monkeypatch):
-    monkeypatch.setattr(opening, "HEAD_BYTES", 0)
-    monkeypatch.setattr(opening, "SAMPLE_BYTES", 10_000)
+    monkeypatch.setattr(opening, "LARGE_FROM", 0)
     assert ss.read(*(INPUTS / name for name in names), **options) == MARKET
 
 
@@ -227,7 +226,7 @@ def test_a_likely_typo_gets_a_suggestion(read):
         ),
         (['{"doctors": {}, "hospitals": {"x": []}, "capacities": {"x": NaN}}'], "whole number"),
         (['{"doctors": {}, "hospitals": {}, "capacity": {}}'], "did you mean 'capacities'"),
-        (['{"format": 2, "doctors": {}, "hospitals": {}}'], "newer release"),
+        (['{"format": 3, "doctors": {}, "hospitals": {}}'], "newer release"),
         (["[" * 100_000], "levels of nesting"),
         ([PAIRS + "Ana,North,2,1\n"], r"line 11: .*other values than at .*line 2"),
         ([PAIRS + "Ana,North,,1\n"], r"line 11: .*other values than at .*line 2"),

@@ -71,11 +71,15 @@ def test_a_row_of_capacities_in_a_matrix(read):
         ([THEIR_MATRIX, MATRIX], {"scores": True}, "doctors' file first"),
         (["student,lab,student_rank,lab_rank" + ROWS] * 2, {}, "takes no second table"),
         (["5,3,1 / 4,2,6 / 1,7,8"], {"scores": True}, "must be a header"),
-        ([ROWS[3:]], {"ranks": True}, "must be a header"),
+        ([ROWS[3:]], {"ranks": True}, "which side's values"),
         (["Kind,Schule,Rang A,Rang B" + ROWS], {}, "columns"),
         (["student,lab,percentile rank" + ONE_SIDE], ALONE, "scores=True"),
         (["Name,Option 1,Option 2 / Ana,2,1"], ALONE | {"ranks": True}, 'format="matrix"'),
-        ([FORM, "Supervisor,Project,Choice 1 / X,N,Ana"], {}, 'columns={"hospital"'),
+        (
+            [FORM, "Supervisor,Project,Choice 1 / X,N,Ana"],
+            {},
+            "several columns could name the rows",
+        ),
     ],
 )
 def test_refused(read, texts, options, message):

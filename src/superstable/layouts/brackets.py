@@ -1,6 +1,7 @@
 """The text layouts of algmatch, the Glasgow tools and matchingproblems: ties in brackets."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -11,10 +12,10 @@ from ..market.instance import Ranking
 from ..phrases import counted
 from ..tables.options import Options
 
-_COUNT = re.compile(r"[0-9]{1,18}")
+COUNT = re.compile(r"[0-9]{1,18}")
 
 
-class _Line(NamedTuple):
+class Line(NamedTuple):
     place: str
     name: str
     entries: Ranking
@@ -30,25 +31,13 @@ def looks_like_brackets(text: str) -> bool:
 
 
 def read_brackets(text: str, source: str, options: Options) -> Draft:
-    numbered = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    numbered = numbered_lines(text)
     skipped, doctors, hospitals = _counts(numbered, source)
-    end = skipped + doctors + hospitals
-    lines = [_parse(line, f"{source}, line {number}") for number, line in numbered[skipped:end]]
-    if notes := numbered[end:]:
-        options.notes.append(
-            f"Ignored {counted(len(notes), 'line')} of notes from line {notes[0][0]} of {source}."
-        )
-    sides = lines[:doctors], lines[doctors:]
-    for side in sides:
-        first: dict[str, _Line] = {}
-        for line in side:
-            if first.setdefault(line.name, line) is not line:
-                raise InputError(
-                    f"{line.place}: {line.name} is declared at {first[line.name].place} too"
-                )
-    _check_lists(sides[0], 0, {line.name for line in sides[1]})
+    ours, theirs = blocks(numbered[skipped:], (doctors, hospitals), source, options)
+    sides = ours, theirs
+    check_lists(sides[0], 0, {line.name for line in sides[1]})
     leading = _leading_numbers(sides, source, options)
-    _check_lists(sides[1], leading, {line.name for line in sides[0]})
+    check_lists(sides[1], leading, {line.name for line in sides[0]})
     capacities = {}
     for line in sides[1] if leading else ():
         *lower, upper = (int(str(entry)) for entry in line.entries[:leading])
@@ -62,13 +51,49 @@ def read_brackets(text: str, source: str, options: Options) -> Draft:
     )
 
 
+def numbered_lines(text: str) -> list[tuple[int, str]]:
+    return [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+
+
+def blocks(
+    numbered: list[tuple[int, str]], sizes: Sequence[int], source: str, options: Options
+) -> list[list[Line]]:
+    """The lines of each kind of agent. Whatever follows them is notes."""
+    found, start = [], 0
+    for size in sizes:
+        first: dict[str, Line] = {}
+        for number, text in numbered[start : start + size]:
+            line = parse_line(text, f"{source}, line {number}")
+            if first.setdefault(line.name, line) is not line:
+                raise InputError(
+                    f"{line.place}: {line.name} is declared at {first[line.name].place} too"
+                )
+        found.append(list(first.values()))
+        start += size
+    if notes := numbered[start:]:
+        options.note(
+            f"Ignored {counted(len(notes), 'line')} of notes from line {notes[0][0]} of {source}."
+        )
+    return found
+
+
+def lines_before_notes(numbered: list[tuple[int, str]]) -> int:
+    """Notes may follow the lists, but they do not start with a number and a list."""
+    notes = (
+        at
+        for at, (_, line) in enumerate(numbered)
+        if not re.fullmatch(r"[\w:()\s.-]*", line) or not re.search(r"^\S*\d", line)
+    )
+    return next(notes, len(numbered))
+
+
 def _counts(numbered: list[tuple[int, str]], source: str) -> tuple[int, int, int]:
     """How many lines the header takes, and its numbers of doctors and hospitals."""
     readings = []
     words: list[str] = []
     for skipped, (_, line) in enumerate(numbered[:3], 1):
         words += line.split()
-        if len(words) > 3 or not all(map(_COUNT.fullmatch, words)):
+        if len(words) > 3 or not all(map(COUNT.fullmatch, words)):
             break
         numbers = list(map(int, words))
         if len(numbers) == 3 and 0 in numbers[:2]:  # a leading 0, or no couples
@@ -78,18 +103,9 @@ def _counts(numbered: list[tuple[int, str]], source: str) -> tuple[int, int, int
     place = f"{source}, line {numbered[0][0]}"
     if not readings:
         raise InputError(
-            f"{place}: expected the numbers of doctors and of hospitals "
-            "(couples and lecturers are not supported)"
+            f"{place}: expected the numbers of doctors and of hospitals (couples are not supported)"
         )
-    # Notes may follow the lists, but they do not start with a number and a list.
-    listed = next(
-        (
-            at
-            for at, (_, line) in enumerate(numbered)
-            if not re.fullmatch(r"[\w:()\s.-]*", line) or not re.search(r"^\S*\d", line)
-        ),
-        len(numbered),
-    )
+    listed = lines_before_notes(numbered)
     for skipped, doctors, hospitals in reversed(readings):
         if skipped + doctors + hospitals in (listed, len(numbered)):
             return skipped, doctors, hospitals
@@ -103,7 +119,7 @@ def _counts(numbered: list[tuple[int, str]], source: str) -> tuple[int, int, int
     )
 
 
-def _parse(line: str, place: str) -> _Line:
+def parse_line(line: str, place: str) -> Line:
     entries: Ranking = []
     tie: list[str] | None = None
     for token in re.findall(r"[()]|[^\s():]+", line):
@@ -118,20 +134,23 @@ def _parse(line: str, place: str) -> _Line:
         raise InputError(f"{place}: a bracket is never closed")
     if not entries or not isinstance(entries[0], str):
         raise InputError(f"{place}: a line must start with an id")
-    return _Line(place, entries[0], entries[1:], max(0, line.count(":") - 1))
+    fields = line.partition("(")[0].count(":") - 1  # a colon in brackets only parts a tie
+    return Line(place, entries[0], entries[1:], max(0, fields))
 
 
-def _listed(line: _Line, leading: int) -> list[str]:
+def _listed(line: Line, leading: int) -> list[str]:
     return [
         name for tie in line.entries[leading:] for name in ([tie] if isinstance(tie, str) else tie)
     ]
 
 
-def _check_lists(lines: list[_Line], leading: int, declared: set[str]) -> None:
+def check_lists(lines: list[Line], leading: int, declared: set[str]) -> None:
     for line in lines:
         numbers = line.entries[:leading]
-        if len(numbers) < leading or not all(_COUNT.fullmatch(str(entry)) for entry in numbers):
-            raise InputError(f"{line.place}: expected a capacity (a whole number) after the id")
+        if len(numbers) < leading or not all(COUNT.fullmatch(str(entry)) for entry in numbers):
+            raise InputError(
+                f"{line.place}: expected a capacity (a whole number, 0 or more) after the id"
+            )
         seen = set()
         for name in _listed(line, leading):
             if name in seen or name not in declared:
@@ -140,7 +159,7 @@ def _check_lists(lines: list[_Line], leading: int, declared: set[str]) -> None:
             seen.add(name)
 
 
-def _leading_numbers(sides: tuple[list[_Line], list[_Line]], source: str, options: Options) -> int:
+def _leading_numbers(sides: tuple[list[Line], list[Line]], source: str, options: Options) -> int:
     """How many numbers stand before a hospital's list: none, a capacity, or two quotas."""
     doctors, hospitals = sides
     fields = {line.fields for line in hospitals}
@@ -156,7 +175,7 @@ def _leading_numbers(sides: tuple[list[_Line], list[_Line]], source: str, option
         stated = [(name, line.name) for line in hospitals for name in _listed(line, leading)]
         faults.append(len(wanted.symmetric_difference(stated)) + len(stated) - len(set(stated)))
         try:
-            _check_lists(hospitals, leading, {line.name for line in doctors})
+            check_lists(hospitals, leading, {line.name for line in doctors})
         except InputError:
             valid.append(False)
         else:

@@ -1,6 +1,7 @@
 """Capacities, in a table of their own or a column of another."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +9,15 @@ from ..answers.questions import tidy
 from ..arrays.basics import Ints
 from ..errors import InputError
 from ..market.draft import Draft, as_capacity
-from ..market.lists import HOSPITALS
+from ..market.from_dicts import places_by_name
+from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import Names
-from ..phrases import Words, listing, nearest, respellings
+from ..phrases import Words, folded, listing, nearest, respellings, suggestion
 from ..tables import headers
 from ..tables.cells import is_number
-from ..tables.table import BLANK, Table
+from ..tables.table import BLANK, Fault, Table
 from .preferences import note_respellings
+from .roles import HEADED, TOLD, Found, Reading, doubt, record
 
 
 def capacities_in(
@@ -24,8 +27,13 @@ def capacities_in(
     for quota in (at for at, header in enumerate(table.header) if headers.is_lower_quota(header)):
         for row in np.flatnonzero(table.numbers([quota])[0] > 0)[:1]:
             raise InputError(f"{table.place(row)}: lower quotas above 0 are not supported")
+    require_no_faults(table, (f for f in table.faults if f.header == table.header[column]))
     seats = table.numbers([column])[0]
     blank = np.isnan(seats)
+    if sparse and blank.any() and not isinstance(table.columns[column], np.ndarray):
+        labels, codes = table.distinct(column)
+        for code in (code for code, label in enumerate(labels) if "#" in label):
+            raise table.cell_error(np.argmax(codes == code), column, labels[code], "is no capacity")
     for row in np.flatnonzero(blank & (agent != BLANK) & (not sparse))[:1]:
         raise InputError(f"{table.place(row)}: the capacity of {names[agent[row]]!r} is blank")
     for row in np.flatnonzero(~blank & (agent == BLANK))[:1]:
@@ -43,43 +51,117 @@ def capacities_in(
     return {name: as_capacity(tidy(value), table.place(row)) for name, value, row in stated}
 
 
+def require_no_faults(table: Table, faults: Iterable[Fault]) -> None:
+    for fault in faults:
+        raise InputError(f"{table.source}, cell {fault.text}: a capacity must be a whole number")
+
+
 def capacity_column(table: Table) -> int | None:
     if (named := table.column_for("capacity")) is not None:
         return named
     found = [at for at, header in enumerate(table.header) if headers.is_capacity(header)]
+    found = [at for at in found if at not in table.ignored()]
+    # "Which places interest you?" is a question, if its answers are words.
+    found = [
+        at
+        for at in found
+        if "number" in table.profile(at).kinds
+        or not table.profile(at).filled
+        or len(table.header) == 2
+    ]
     if len(found) > 1:
-        raise table.error(
-            f"both {table.header[found[0]]!r} and {table.header[found[1]]!r} could be the "
-            "capacities. Choose with --column capacity=HEADER"
-        )
+        raise _several(table, found)
     return found[0] if found else None
 
 
-def read_capacities(table: Table) -> tuple[dict[str, int], str]:
-    """The capacities by name, and what the table calls a hospital."""
-    if len(table.header) == 2 and is_number(table.header[1]):
+def _several(table: Table, columns: list[int]) -> InputError:
+    readings = [
+        Reading(table.shown(at), {"columns": {"capacity": table.label(at)}}) for at in columns
+    ]
+    return doubt(table, "several columns could be the capacities", readings)
+
+
+class Counts(NamedTuple):
+    """A table with a number for each name."""
+
+    table: Table
+    names: Found
+    numbers: Found
+
+    @property
+    def noun(self) -> str:
+        noun = headers.noun(self.table.header[self.names.columns[0]])
+        return noun if noun in headers.SIDE_OF else ""
+
+    def by_name(self, sparse: bool = False) -> dict[str, int]:
+        """With `sparse`, a name with several rows needs its number in only one."""
+        names, agent = self.table.names(*self.names.columns)
+        found = capacities_in(self.table, names, agent, self.numbers.columns[0], sparse=sparse)
+        if len(found) < len(names):
+            return self.by_name()  # which says where the blank is
+        return found
+
+    def record(self) -> None:
+        found = {"names": self.names, "capacities": self.numbers}
+        is_inferred = self.numbers.is_inferred and self.table.headed
+        record(self.table, "capacities", found, is_inferred)
+
+
+def find_counts(table: Table, role: str, mentioned: set[str]) -> Counts:
+    """The columns of a table of capacities. `mentioned` has the other tables' cells, folded."""
+    columns = range(len(table.header))
+    numeric = [at for at in columns if table.profile(at).kind in ("number", "empty")]
+    is_numbered = [is_number(table.header[at]) for at in numeric]
+    if table.header_line and any(is_numbered) and (all(is_numbered) or len(columns) == 2):
         table = table.with_header_as_row()
+    free = [at for at in columns if at not in table.ignored()]
     column = capacity_column(table)
-    if column is None and len(table.header) == 2:
-        column = 1
-        if table.header[column]:
-            table.note(f"Read {table.header[column]!r} in {table.source} as the capacities.")
-    others = [at for at in range(len(table.header)) if at != column]
-    if column is None or not others:
+
+    def shared(at: int) -> int:
+        """Numbers may be counts that happen to be names too, unless they come first."""
+        profile = table.profile(at)
+        may_count = column is None and profile.kind == "number" and at != free[0]
+        repeats = 10 * len(profile.values) <= 7 * len(profile.filled) and role != "supervisor"
+        return 0 if may_count or repeats else len(mentioned & set(map(folded, profile.values)))
+
+    def merit(at: int) -> tuple[int, ...]:
+        header, kind = table.header[at], table.profile(at).kind
+        return (
+            shared(at) > 0,
+            kind not in ("email", "empty"),
+            shared(at),
+            headers.is_supervisor(header) == (role == "supervisor"),
+            headers.SIDE_OF.get(headers.noun(header))
+            == (DOCTORS if role == "doctor" else HOSPITALS),
+            column is not None or kind != "number",
+            bool(header),
+            not headers.noun(header),
+        )
+
+    others = [at for at in free if at != column]
+    if role != "supervisor":
+        others = [at for at in others if at != table.column_for("supervisor")] or others
+    if told := table.columns_for(role):
+        names = Found(told, TOLD)
+    elif others:
+        best = max(others, key=merit)
+        names = Found([best], "another file has these names" if shared(best) else HEADED)
+    if column is not None and others:
+        return Counts(
+            table, names, Found([column], TOLD if table.columns_for("capacity") else HEADED)
+        )
+    rest = [at for at in others if at not in names.columns]
+    rest = rest if len(rest) == 1 else [at for at in rest if table.profile(at).is_whole]
+    if len(rest) > 1:
+        rest = [at for at in rest if not headers.names_rows(table.header[at])] or rest
+    if len(rest) > 1:
+        raise _several(table, rest)
+    if not rest:
         raise table.error(
             "expected a column of names and one of capacities. Name the second with "
             "--column capacity=HEADER"
         )
-
-    def merit(at: int) -> tuple[bool, ...]:
-        noun = headers.noun(table.header[at])
-        named = at == table.column_for("hospital")
-        return named, headers.SIDE_OF.get(noun) == HOSPITALS, bool(table.header[at]), not noun
-
-    name = max(others, key=merit)
-    table.note_unused([name, column])
-    noun = headers.noun(table.header[name])
-    return capacities_in(table, *table.names(name), column), noun if noun in headers.SIDE_OF else ""
+    return Counts(table, names, Found(rest, "it is the only column of whole numbers"))
 
 
 def apply_capacities(draft: Draft, stated: Mapping[str, int], source: str) -> None:
@@ -121,3 +203,30 @@ def apply_capacities(draft: Draft, stated: Mapping[str, int], source: str) -> No
 def adopt_noun(draft: Draft, noun: str) -> None:
     if headers.SIDE_OF.get(noun) == HOSPITALS and draft.words.hospital == Words().hospital:
         draft.words = Words(draft.words.doctor, noun)
+
+
+def apply_places(
+    draft: Draft, stated: Mapping[str, int] | None, places: object, source: str
+) -> None:
+    """Give the doctors their capacities: those `stated`, or else `places`, or else 1."""
+    doctors, before = draft.names[DOCTORS], draft.places
+    if stated is None and places is None:
+        return
+    given = dict(stated or {})
+    respelled = respellings((name for name in given if name not in doctors.index), doctors)
+    respelled = {name: own for name, own in respelled.items() if own not in given}
+    note_respellings(respelled, source, draft.notes)
+    given = {respelled.get(name, name): count for name, count in given.items()}
+    for name in (name for name in given if name not in doctors.index):
+        raise InputError(
+            f"{source}: {name!r} is not among the {draft.words.many(DOCTORS)}"
+            + suggestion(name, doctors)
+        )
+    draft.places = places_by_name(doctors, given, places)
+    if before is not None:
+        draft.notes.append(f"Replaced the doctors' capacities that {draft.source} gives.")
+    if places is None and (lacking := [name for name in doctors if name not in given]):
+        count = draft.words.count(DOCTORS, len(lacking))
+        draft.notes.append(
+            f"{source} leaves {count} with 1 place: {listing(lacking, len(lacking), 5)}."
+        )

@@ -2,149 +2,69 @@
 
 import re
 from collections.abc import Collection
-from itertools import pairwise
 
 import numpy as np
 
 from ..errors import InputError
 from ..market.draft import Choices
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import Names
-from ..phrases import listing
+from ..phrases import counted, folded, listing
 from ..tables import headers
 from ..tables.cells import MISSING, clean_name, is_number
-from ..tables.options import ROLES
+from ..tables.profiles import bracketed_ties, is_bracketed
 from ..tables.table import BLANK, Table
 from .capacities import capacities_in, capacity_column
 from .preferences import ORDER, Statement
+from .roles import HEADED, Found, Known, Roles, record
+from .row_names import require_side
 
 
-def choice_columns(table: Table) -> list[int]:
-    """The columns of choices, best first."""
-    numbered = sorted(
-        (number, at)
-        for at, header in enumerate(table.header)
-        if (number := headers.choice_number(header)) is not None
-    )
-    for (number, one), (same, other) in pairwise(numbered):
-        if number == same:
-            raise table.error(
-                f"both {table.header[one]!r} and {table.header[other]!r} look like choice {number}"
-            )
-    return [at for _, at in numbered]
-
-
-def ranking_column(table: Table) -> int | None:
-    """The one column that holds each whole list, best first, as a ranking question exports it."""
-    found = [
-        at
-        for at, header in enumerate(table.header)
-        if at and {"rank", "ranking", "order"}.intersection(headers.tokens(header))
-    ]
-    is_list = len(found) == 1 and table.holds_text(found[0])
-    return (
-        found[0] if is_list and any(";" in cell for cell in table.distinct(found[0])[0]) else None
-    )
-
-
-def owner_column(table: Table, side: int) -> int:
-    """The column that names each row."""
-    if (named := table.column_for(ROLES[side])) is not None:
-        return named
-    free = [
-        at
-        for at, header in enumerate(table.header)
-        if headers.choice_number(header) is None and not headers.is_capacity(header)
-    ]
-    plain = [at for at in free if not headers.is_bookkeeping(table.header[at])]
-    nouns = {at: headers.noun(table.header[at]) for at in plain if table.header[at]}
-    own = [at for at, noun in nouns.items() if headers.SIDE_OF.get(noun) == side]
-    for fitting in (
-        own,
-        [
-            at
-            for at in nouns
-            if headers.tokens(table.header[at])[-1:] == ("name",) and not nouns[at]
-        ],
-        [at for at, noun in nouns.items() if not noun or noun in headers.SIDE_OF],
-        *(found for found in (list(nouns), plain, free) if len(found) == 1),
-    ):
-        if fitting and headers.SIDE_OF.get(nouns.get(fitting[0], "")) == 1 - side:
-            raise table.error(
-                f"its rows are headed {table.header[fitting[0]]!r}, but it is read as the "
-                f"{SIDES[side]}' choices. Give the doctors' file first, or confirm with "
-                f"--column {ROLES[side]}=HEADER"
-            )
-        if fitting and len({nouns[at] for at in own}) <= 1:
-            return fitting[0]
-    raise table.error(
-        f"cannot tell which column names each row. Say so with --column {ROLES[side]}=HEADER"
-    )
-
-
-def owners(table: Table, side: int) -> Names:
-    return table.names(owner_column(table, side))[0]
-
-
-def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
-    """`known` has the other side's names, which tell a name with a comma from a tie."""
-    label, columns, seats = owner_column(table, side), choice_columns(table), capacity_column(table)
-    ranking = None if columns else ranking_column(table)
-    if ranking is not None:
-        columns = [ranking]
-        table.note(f"Read {table.header[ranking]!r} in {table.source} as lists, best first.")
-    elif not columns:
-        columns = [at for at in range(label + 1, len(table.header)) if at != seats]
-    noun = headers.noun(table.header[label])
+def read_choices(table: Table, side: int, roles: Roles, known: Known) -> Statement:
+    """The other side's `known` names tell a name with a comma from a tie."""
+    options, seats = table.options, capacity_column(table)
+    require_side(table, side, roles.names)
     if side == DOCTORS and seats is not None:
-        raise table.error("a table with capacities is the hospitals', and must come second")
-    table.note_unused([label, seats, *columns])
-    names, agent = table.names(label)
-    cells = [table.texts(column) for column in columns]
-    alone = {
-        clean_name(cell) for column in cells for cell in column if not re.search("[,;\n]", cell)
-    }
-    options = table.options
-    numeric = alone - {""} and all(map(is_number, alone - {""}))
-    if numeric and (options.ranks or options.scores) and options.indifferent and not options.format:
-        raise table.error(
-            "the cells could be values, or the names of choices. "
-            "Say which with --format matrix or --format choices"
-        )
+        if not options.has_places:
+            raise table.error(
+                f"a table with capacities is the hospitals', and must come second. If "
+                f"{table.shown(seats)} is something else, leave it out with --ignore HEADER"
+            )
+        seats = None
+    found = {"names": roles.names, "choices" if roles.places else "lists": roles.listed}
+    found["capacities"] = Found([] if seats is None else [seats], HEADED)
+    record(table, "choices", found, roles.is_inferred or not roles.places)
+    names, agent = table.names(*roles.names.columns)
     partners: dict[str, int] = {}
-    entries: list[tuple[int, int, int, int]] = []
-    answered: dict[int, tuple[int, list[list[str]]]] = {}
-    for row, owner in enumerate(agent.tolist()):
-        ties = [_names_in(column[row], alone, known) for column in cells]
-        listed = [name for tie in ties for name in tie]
-        if ranking is not None:
-            ties = [[name] for name in listed]
-        if owner == BLANK:
-            if listed:
-                raise InputError(f"{table.place(row)}: this row has no name")
-            continue
-        earlier, its_ties = answered.setdefault(owner, (row, ties))
-        if earlier != row:
-            if its_ties != ties:
-                raise InputError(
-                    f"{table.place(row)}: {names[owner]!r} has other choices at "
-                    f"{table.place(earlier)}"
+    entries: list[tuple[int, int, float, int]] = []
+    idle, repeated = [], []
+    for row, (owner, listed) in enumerate(
+        zip(agent.tolist(), _lists(table, roles, known), strict=True)
+    ):
+        if owner == BLANK and listed:
+            raise InputError(f"{table.place(row)}: this row has no name")
+        if owner != BLANK and not listed:
+            idle.append(names[owner])
+        seen = set()
+        for name, place in listed:
+            if (key := folded(name) if folded(name) in known.others else name) in seen:
+                repeated.append(
+                    f"{names[owner]} gives {name} again at {table.unit} {table.lines[row]}"
                 )
-            table.note(f"Dropped {table.place(row)}, an exact repeat of an earlier row.")
-            continue
-        if len(set(listed)) < len(listed):
-            twice = max(listed, key=listed.count)
-            raise InputError(f"{table.place(row)}: {names[owner]!r} lists {twice!r} twice")
-        entries += [
-            (owner, partners.setdefault(name, len(partners)), place, row)
-            for place, tie in enumerate(ties, 1)
-            for name in tie
-        ]
-    if idle := [names[owner] for owner, (_, ties) in answered.items() if not any(ties)]:
+            else:
+                seen.add(key)
+                entries.append((owner, partners.setdefault(name, len(partners)), place, row))
+    if repeated:
+        table.note(
+            f"Dropped {counted(len(repeated), 'repeated choice')}, since the best position counts, "
+            f"in {table.source}: {listing(repeated, len(repeated), 5)}."
+        )
+    if idle:
         table.note(f"In {table.source}, no choice is made by {listing(idle, len(idle), 5)}.")
     owned, partner, value, rows = np.array(entries, np.int32).reshape(-1, 4).T
     choices = Choices(owned, partner, value, lambda at: table.place(rows[at]))
     both = (names, Names.of(partners))
+    noun = headers.noun(table.header[roles.names.columns[0]])
     noun = noun if headers.SIDE_OF.get(noun) == side else ""
     return Statement(
         table.source,
@@ -156,13 +76,73 @@ def read_choices(table: Table, side: int, known: Collection[str]) -> Statement:
     )
 
 
-def _names_in(cell: str, alone: Collection[str], known: Collection[str]) -> list[str]:
-    """The names in a cell. A comma parts them only where that gives names seen elsewhere."""
-    if clean_name(cell) in known:
-        return [clean_name(cell)]
+def _lists(table: Table, roles: Roles, known: Known) -> list[list[tuple[str, int]]]:
+    """Each row's names with their places, best first."""
+    options = table.options
+    columns = [table.distinct(at) for at in roles.listed.columns]
+    cells = {cell for labels, _ in columns for cell in labels}
+    alone = {clean_name(cell) for cell in cells if not re.search("[,;\n]", cell)}
+    numeric = alone - {""} and all(map(is_number, alone - {""})) and roles.listed.why == HEADED
+    unused = (options.ranks or options.scores) and options.indifferent
+    if numeric and unused and not options.format:
+        raise table.error(
+            "the cells could be values, or the names of choices. "
+            "Say which with --format matrix or --format choices"
+        )
+    # With one column and no names to go by, commas are all that can part its names.
+    commas = len(columns) == 1 and roles.listed.why != HEADED and ";" not in "".join(cells)
+    barred = set(map(folded, options.unacceptable))
+    ties_in = {}
+    for cell in cells:
+        name = clean_name(cell)
+        if is_bracketed(name) and folded(name) not in known.others:
+            ties = bracketed_ties(name)
+        else:
+            ties = [[part] for part in _names_in(name, None if commas else alone, known.others)]
+        ties_in[cell] = [[name for name in tie if folded(name) not in barred] for tie in ties]
+    rows = zip(
+        *([labels[code] for code in codes.tolist()] for labels, codes in columns), strict=True
+    )
+    if not roles.places:
+        return [
+            [(name, place) for place, tie in enumerate(ties_in[cell], 1) for name in tie]
+            for (cell,) in rows
+        ]
+    return [
+        [
+            (name, place)
+            for place, cell in zip(roles.places, row, strict=True)
+            for tie in ties_in[cell]
+            for name in tie
+        ]
+        for row in rows
+    ]
+
+
+def _names_in(cell: str, alone: Collection[str] | None, known: Collection[str]) -> list[str]:
+    """The names in a cell. A comma or a space parts them only into names seen elsewhere."""
+    if folded(cell) in known:
+        return [cell]
     names = []
     for piece in map(clean_name, re.split("[;\n]", cell)):
         parts = list(map(clean_name, re.split("[,|]", piece)))
-        tie = any(part in known for part in parts) if known else all(p in alone for p in parts)
-        names += parts if tie and piece not in known else [piece]
-    return [name for name in names if name in known or name.casefold() not in MISSING]
+        if folded(piece) in known:
+            names.append(piece)
+        elif known and all(folded(word) in known for word in piece.split()):
+            names += piece.split()
+        elif known:
+            names += _rejoined(parts, known) or [piece]
+        else:
+            names += parts if alone is None or all(part in alone for part in parts) else [piece]
+    return [name for name in names if folded(name) in known or name.casefold() not in MISSING]
+
+
+def _rejoined(parts: list[str], known: Collection[str]) -> list[str]:
+    """The parts, with known names that hold commas put together again. Empty if none is known."""
+    names, at = [], 0
+    while at < len(parts):
+        ends = range(min(len(parts), at + 4), at, -1)
+        end = next((end for end in ends if folded(",".join(parts[at:end])) in known), at + 1)
+        names.append(", ".join(parts[at:end]))
+        at = end
+    return names if any(folded(name) in known for name in names) else []

@@ -1,176 +1,149 @@
-"""Tell which layout each table has, and join the tables into a draft."""
+"""Tell which layout a table has, and the roles of its columns."""
 
-import re
-from collections.abc import Collection
-from dataclasses import replace
-
-from ..errors import InputError
-from ..market.draft import Draft
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
-from ..phrases import listing
+from ..market.lists import DOCTORS, HOSPITALS
+from ..phrases import folded
 from ..tables import headers
-from ..tables.options import Options
+from ..tables.profiles import kind_of
 from ..tables.table import Table
-from ..tables.workbook import sheet_named
-from .choices import choice_columns, owners, ranking_column, read_choices
-from .matrices import read_matrices, read_matrix
-from .pairs import has_both_sides, read_long, read_pairs, value_columns
-from .preferences import Statement, draft_from_statements
+from .choice_columns import (
+    KNOWN,
+    SERIES,
+    Listed,
+    by_cells,
+    by_headers,
+    in_order,
+    repeats_in_rows,
+    told_columns,
+)
+from .grades import scale_of
+from .grid_columns import (
+    grades_of,
+    grid_items,
+    matrix_roles,
+    require_no_numbered_choices,
+    value_columns,
+)
+from .pair_columns import headed_values, looks_long
+from .roles import TOLD, Found, Known, Reading, Roles, as_choices, doubt, spoken_for
+from .row_names import find_names
 
 
-def layout_of(table: Table) -> str:
-    """One of "pairs" (which covers long tables), "choices" and "matrix"."""
-    if table.options.format:
-        return "pairs" if table.options.format == "long" else table.options.format
-    if choice_columns(table) or ranking_column(table) is not None:
-        return "choices"
-    grid = any(header.endswith("]") for header in table.header)
-    valued = value_columns(table)
+def roles_of(table: Table, side: int, known: Known) -> Roles | None:
+    """The roles in a table with a row for each agent. None if it has a row for each pair."""
+    forced = table.options.format
+    if forced in ("pairs", "long"):
+        return None
+    if told := told_columns(table):
+        if forced == "matrix" or (not forced and _holds_values(table, told, known)):
+            return matrix_roles(table, side, known, Found(told, TOLD))
+        return _choices(table, side, known, in_order(table, told, TOLD))
+    if forced == "matrix":
+        return matrix_roles(table, side, known)
+    if listed := by_headers(table, known):
+        return _choices(table, side, known, listed)
+    if forced:
+        return _choices(table, side, known, by_cells(table, known) or _all_the_rest(table, side))
+    valued = headed_values(table)
+    is_grid = bool(grid_items(table, known.own | known.others))
     nouns = {headers.SIDE_OF.get(headers.noun(header)) for header in table.header}
-    if {DOCTORS, HOSPITALS} <= nouns or {"doctor", "hospital"} <= set(table.options.columns):
-        return "pairs"
-    if not valued or grid:
-        return "matrix"
+    has_both = {DOCTORS, HOSPITALS} <= nouns
+    is_told = all(table.columns_for(role) for role in ("doctor", "hospital"))
+    if is_told or (has_both and valued and not is_grid):
+        return None
+    listed = _choices_by_cells(table, known, valued)
+    if listed:
+        return _choices(table, side, known, listed)
+    if not is_grid and (has_both or _has_long_headers(table, valued) or looks_long(table, known)):
+        return None
+    if not table.headed and not table.options.has_direction:
+        return _choices(table, side, known, _all_the_rest(table, side))
+    roles = matrix_roles(table, side, known)
+    is_familiar = any(folded(label) in known.own | known.others for label in roles.labels[:50])
+    if not table.options.has_direction and not is_familiar:
+        require_no_numbered_choices(table, roles)
+    return roles
+
+
+def _has_long_headers(table: Table, valued: list[int]) -> bool:
     # In a matrix an agent may be called Mark or Grade; then the other columns are numbers too.
     plain = not any(headers.direction(table.header[at]) for at in valued)
-    return "matrix" if plain and (not table.header[0] or len(table.header) > 4) else "pairs"
+    return bool(valued) and not (plain and (not table.header[0] or len(table.header) > 4))
 
 
-def draft_from_tables(tables: list[Table], hospitals: Collection[str], options: Options) -> Draft:
-    """`hospitals` has the names that a table of capacities gave."""
-    statements = (
-        _one_table(tables[0], hospitals) if len(tables) == 1 else _two_tables(tables, hospitals)
+def _holds_values(table: Table, columns: list[int], known: Known) -> bool:
+    """Whether these columns are a grid of values, rather than of names."""
+    if any(table.profile(at).share_in(known.others) >= 0.5 for at in columns[:9]):
+        return any(folded(table.header[at]) in known.others for at in columns)
+    scales = {scale_of(table, at) for at in columns}
+    items = grid_items(table, known.others)
+    is_grid = all(at in items and not headers.place_in_series(items[at][1]) for at in columns)
+    numbers = "numbers" in scales and table.options.has_direction
+    numbers = numbers and "priority" not in table.options.columns
+    return is_grid or numbers or bool(scales & {"grades", "places", "ticks"})
+
+
+def _choices_by_cells(table: Table, known: Known, valued: list[int]) -> Listed | None:
+    """Columns of names count as choices unless columns of values have the better claim."""
+    options = table.options
+    values = value_columns(table, known, 0).columns
+    values = [at for at in values if scale_of(table, at) not in ("empty", "words")]
+    numbers = [at for at in values if scale_of(table, at) == "numbers"]
+    items = grid_items(table, known.others)
+    is_claimed = (
+        any(folded(table.header[at]) in known.own | known.others for at in values)
+        or any(at in items or scale_of(table, at) in ("grades", "places") for at in values)
+        or (options.has_direction and "priority" not in options.columns and bool(numbers or valued))
     )
-    for statement, table in zip(statements, tables, strict=False):
-        if len(tables) == 2 and table.unit == "row" and (named := headers.side_named(table.title)):
-            nouns = list(statement.nouns)
-            nouns[named[0]] = nouns[named[0]] or named[1]
-            statement.nouns = nouns[0], nouns[1]
-        hint = None if statement.direction else headers.direction(table.title)
-        if (hint == "ranks" and options.scores) or (hint == "scores" and options.ranks):
-            table.note(
-                f"The name of {table.source} speaks of {hint}. If the sides differ, use --values."
-            )
-    return draft_from_statements(statements, options)
+    if is_claimed and not known.others:
+        return None
+    listed = by_cells(table, known)
+    if listed is None or (is_claimed and not listed.found.why.startswith(KNOWN)):
+        return None
+    columns = list(listed.found.columns)
+    is_single = len(columns) == 1 and bool(listed.places)
+    if is_single and listed.found.why != SERIES and set(numbers + valued) - set(columns):
+        return None  # the partner of a long table
+    if listed.found.why.startswith(KNOWN) or len(columns) == 1:
+        return listed
+    if _holds_values(table, columns, known) or (valued and looks_long(table, known)):
+        return None
+    if listed.found.why != SERIES and repeats_in_rows(table, columns):
+        grades = grades_of(table, columns)
+        readings = [Reading("grades, once you have put the best first", {"grades": grades[:12]})]
+        readings.append(as_choices(table, columns)._replace(meaning="names"))
+        raise doubt(table, f"cells such as {grades[0]!r:.60} could be grades or names", readings)
+    return listed
 
 
-def _one_table(table: Table, hospitals: Collection[str]) -> list[Statement]:
-    layout, indifferent = layout_of(table), table.options.indifferent
-    if layout == "pairs":
-        return read_pairs(table)
-    side = HOSPITALS if indifferent == "doctors" else DOCTORS
-    if layout == "matrix":
-        stated = read_matrix(table, side, ((), hospitals))
-        if not indifferent:
-            table.note(f"Read {table.source} as one matrix of values that both sides share.")
-            return [stated, stated.mirrored(stated.choices.value)]
-    elif indifferent:
-        stated = read_choices(table, side, hospitals if side == DOCTORS else ())
-    else:
-        raise table.error(
-            "this holds the choices of one side. Give the other side's file too, or "
-            "--indifferent hospitals if they have no preferences"
-        )
-    others = stated.names[1 - side]
-    if side == HOSPITALS or not hospitals:  # no other table can show up a stray name
-        which = listing(others, len(others), 20)
-        table.note(f"Took the {SIDES[1 - side]} from {table.source} alone: {which or 'none'}.")
-    return [stated, stated.mirrored()][:: -1 if side else 1]
+def _all_the_rest(table: Table, side: int) -> Listed:
+    label = find_names(table, side, (), (), None if table.headed else 0).columns[-1]
+    columns = [at for at in range(label + 1, len(table.header)) if at not in spoken_for(table)]
+    if not columns:
+        raise table.error("no column holds choices. Name them with --choices A,B,C")
+    return in_order(table, columns, "the columns follow the names")
 
 
-def _two_tables(tables: list[Table], hospitals: Collection[str]) -> list[Statement]:
-    layouts = list(map(layout_of, tables))
-    _check_order(tables, layouts)
-    if layouts == ["matrix", "matrix"]:
-        return read_matrices(tables, hospitals)
-    known: list[Collection[str]] = [(), set(hospitals)]
-    for side, table in enumerate(tables):
-        if layouts[side] == "choices":
-            known[side] = {*known[side], *owners(table, side)}
-    statements: dict[int, Statement] = {}
-    nouns: tuple[str, ...] = ()
-    # Each layout is read with the names that the plainer ones have given.
-    for side in sorted(
-        (0, 1), key=lambda side: ["pairs", "matrix", "choices"].index(layouts[side])
-    ):
-        if layouts[side] == "pairs":
-            statement = read_long(tables[side], side, nouns if all(nouns) else ())
-        elif layouts[side] == "matrix":
-            statement = read_matrix(tables[side], side, (known[0], known[1]))
-        else:
-            statement = read_choices(tables[side], side, known[1 - side])
-        statements[side], nouns = statement, statement.nouns
-        if layouts[side] != "choices" and layouts[1 - side] != "pairs":
-            known = [{*seen, *names} for seen, names in zip(known, statement.names, strict=True)]
-    return [statements[DOCTORS], statements[HOSPITALS]]
+def _choices(table: Table, side: int, known: Known, listed: Listed) -> Roles:
+    first = not table.headed and 0 not in listed.found.columns and table.profile(0).kind == "text"
+    names = find_names(table, side, known.own, listed.found.columns, 0 if first else None)
+    names = names._replace(why="it comes first") if first and not names.is_inferred else names
+    is_inferred = names.is_inferred or listed.found.is_inferred
+    return Roles("choices", names, listed.found, listed.places, is_inferred=is_inferred)
 
 
-def _leading_side(table: Table) -> int | None:
-    """The side that the first header to name one speaks of: usually whose list a row holds."""
-    nouns = (headers.noun(re.split(r"[\\/|]", header)[0]) for header in table.header[:3])
-    return next((headers.SIDE_OF[noun] for noun in nouns if noun in headers.SIDE_OF), None)
-
-
-def _check_order(tables: list[Table], layouts: list[str]) -> None:
-    """Catch the hospitals' table given first, which would swap the two sides' values."""
-    first, second = tables
-    if not first.options.columns and not first.options.rows:
-        for table, layout in zip(tables, layouts, strict=True):
-            if layout == "pairs" and has_both_sides(table):
-                raise InputError(
-                    f"{table.source} holds both sides' values, so it takes no second table. "
-                    "Capacities go after --capacities, and --sheet picks one sheet"
-                )
-        if list(map(_leading_side, tables)) == [HOSPITALS, DOCTORS]:
-            option = "--rows" if "matrix" in layouts else "--column doctor=HEADER"
-            raise InputError(
-                f"{first.source} starts with the hospitals and {second.source} with the doctors. "
-                f"Give the doctors' file first, or confirm the order with {option}"
-            )
-    named = [headers.side_named(table.title) for table in tables]
-    if [found and found[0] for found in named] == [HOSPITALS, DOCTORS]:
-        first.note(
-            f"Read {first.source} as the doctors' preferences, since it came first, "
-            "but its name suggests that the two are swapped."
-        )
-
-
-def choose_sheets(
-    sheets: list[Table], options: Options, most: int
-) -> tuple[list[Table], Table | None]:
-    """Up to `most` sheets of preferences, the doctors' first, and the sheet of capacities."""
-    seats = [sheet for sheet in sheets if _holds_capacities(sheet)]
-    rest = [sheet for sheet in sheets if not any(sheet is other for other in seats)]
-    if options.sheets:
-        chosen = [sheet_named(sheets, name) for name in options.sheets]
-    else:
-        chosen = [sheet for sheet in rest if len(sheet.header) > 1] or rest
-        sided = [(found[0], s) for s in chosen if (found := headers.side_named(s.title))]
-        leading = list(map(_leading_side, chosen))
-        if leading in ([DOCTORS, HOSPITALS], [HOSPITALS, DOCTORS]):  # headers outrank names
-            sided = [(side or 0, sheet) for side, sheet in zip(leading, chosen, strict=True)]
-        if most == 2 and sorted(side for side, _ in sided) == [DOCTORS, HOSPITALS]:
-            chosen = [sheet for _, sheet in sorted(sided, key=lambda found: found[0])]
-        elif len(chosen) == 2 and len(sided) == 1 and chosen[sided[0][0]] is not sided[0][1]:
-            chosen.reverse()
-    if not 1 <= len(chosen) <= most or len(seats) > 1:
-        titles = listing((repr(sheet.title) for sheet in sheets), len(sheets))
-        raise InputError(
-            f"{sheets[0].source.rpartition(', sheet')[0]}: cannot tell which of the sheets "
-            f"{titles} to read. Name them with --sheet, the {SIDES[DOCTORS]}' first"
-        )
-    for sheet in rest:
-        if not any(sheet is other for other in chosen):
-            options.notes.append(f"Ignored {sheet.source}.")
-    return chosen, seats[0] if seats else None
-
-
-def _holds_capacities(sheet: Table) -> bool:
-    if len(sheet.header) == 2 and (
-        headers.is_capacity(sheet.title)
-        or headers.noun(sheet.header[1]) in ("max", "limit", "size")
-    ):
-        return True
-    plain = replace(sheet, options=Options())
-    listed = any(map(headers.is_capacity, sheet.header)) and layout_of(plain) == "matrix"
-    return listed and (headers.is_capacity(sheet.title) or len(sheet.header) <= 3)
+def with_first_row_settled(table: Table, known: Known) -> Table:
+    """Take the header for data if it has the other file's names, above more of them."""
+    if table.options.header is not None or not table.header[0] or table.header_line == 0:
+        return table
+    columns = range(min(len(table.header), 30))
+    named = [at for at in columns if table.profile(at).kind == "text"]
+    named = [at for at in named if table.profile(at).share_in(known.others) >= 0.5]
+    hits = sum(folded(table.header[at]) in known.others for at in named)
+    alike = all(
+        kind_of(table.header[at]) in ("empty", *table.profile(at).kinds)
+        for at in columns
+        if table.profile(at).filled
+    )
+    ticks = all(scale_of(table, at) == "ticks" for at in named)
+    ticks = ticks and folded(table.header[0]) not in known.own
+    return table.with_header_as_row() if alike and 2 * hits > len(named) and not ticks else table

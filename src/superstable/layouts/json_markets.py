@@ -1,53 +1,136 @@
-"""A market in our JSON layout, or in algmatch's dictionary."""
+"""A market in our JSON layout, or in the dictionaries of algmatch or of the `matching` package."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from ..answers.document import FORMAT
 from ..errors import InputError
 from ..market.draft import Draft
-from ..market.from_dicts import draft_from_dicts
+from ..market.from_dicts import declared_names, draft_from_dicts, places_by_name
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import as_name
-from ..phrases import Words, nearest
+from ..phrases import Words, nearest, suggestion
 from ..tables import headers
+from ..tables.options import Options
+from .completing import supervised_draft
 
-KEYS = ("format", "words", "doctors", "hospitals", "capacities")
+# Release 0.1 would misread a market with supervisors or places, so that has a format of its own.
+PLAIN_FORMAT, EXTENDED_FORMAT = 1, 2
+KEYS = ("format", "words", "doctors", "hospitals", "capacities", "doctor_capacities")
+FIVE_DICTS = (
+    *("student_prefs", "supervisor_prefs", "project_supervisors"),
+    *("project_capacities", "supervisor_capacities"),
+)
+Document = Mapping[Any, Any]
 
 
-def draft_from_document(document: object, source: str, notes: list[str]) -> Draft:
-    """Our own layout, with the sides under any words that we know, or algmatch's dictionary."""
+def draft_from_document(document: object, source: str, options: Options) -> Draft:
+    """Our own layout may have the sides under any words that we know."""
     try:
-        return _draft(document, source, notes)
+        if not isinstance(document, Mapping):
+            raise InputError('expected an object with "doctors" and "hospitals"')
+        if "lecturers" in document:
+            document = _from_algmatch(document)
+        elif set(FIVE_DICTS) & document.keys():
+            document = _from_five_dicts(document)
+        return _draft(document, source, options)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 
-def _draft(document: object, source: str, notes: list[str]) -> Draft:
-    if not isinstance(document, Mapping):
-        raise InputError('expected an object with "doctors" and "hospitals"')
-    if document.get("format", FORMAT) != FORMAT:
+def _has_supervisors(document: Document) -> bool:
+    """With lists under them, "supervisors" is just a word for the hospitals."""
+    entries = document.get("supervisors")
+    if document.get("format") == EXTENDED_FORMAT and entries is not None:
+        return True
+    values = entries.values() if isinstance(entries, Mapping) else ()
+    return any(isinstance(entry, Mapping) and "preferences" not in entry for entry in values)
+
+
+def _draft(document: Document, source: str, options: Options) -> Draft:
+    if document.get("format", PLAIN_FORMAT) not in (PLAIN_FORMAT, EXTENDED_FORMAT):
         raise InputError(f"format {document['format']!r:.20} needs a newer release of superstable")
-    if "lecturers" in document:
-        raise InputError("lecturers are not supported: a market has two sides")
+    supervisors = document["supervisors"] if _has_supervisors(document) else None
+    if supervisors is not None:
+        document = {key: value for key, value in document.items() if key != "supervisors"}
     keys, nouns = [], []
     for side, default in ((DOCTORS, "doctors"), (HOSPITALS, "hospitals")):
         alike = [k for k in document if headers.SIDE_OF.get(headers.noun(str(k))) == side]
-        if not alike:
-            what = (
-                "this is a result, not a market"
-                if "status" in document
-                else f'"{default}" is missing'
+        if not alike and (side == DOCTORS or supervisors is None):
+            is_result = "status" in document
+            raise InputError(
+                "this is a result, not a market" if is_result else f'"{default}" is missing'
             )
-            raise InputError(what)
-        keys.append(default if default in document else alike[0])
+        keys.append(default if default in document or not alike else alike[0])
         nouns.append(headers.noun(keys[-1]))
     for key in (key for key in document if key not in (*keys, *KEYS)):
-        if nearest(str(key), ["capacities"]) and "capacities" not in document:
-            raise InputError(f"unknown key {key!r} (did you mean 'capacities'?)")
-        notes.append(f"Ignored the key {key!r} of {source}.")
-    draft = draft_from_dicts(document[keys[0]], document[keys[1]], document.get("capacities"))
+        if (close := nearest(str(key), KEYS[-2:])) and close not in document:
+            raise InputError(f"unknown key {key!r} (did you mean {close!r}?)")
+        options.note(f"Ignored the key {key!r} of {source}.")
+    stated = document[keys[0]], document.get(keys[1]), document.get("capacities")
+    if supervisors is None:
+        draft = draft_from_dicts(stated[0], document[keys[1]], stated[2])
+    else:
+        draft = supervised_draft(*stated, supervisors, options)
+    draft.places = places_by_name(draft.names[DOCTORS], document.get("doctor_capacities"))
     words = document.get("words", nouns)
     if not isinstance(words, list) or len(words) != 2:
         raise InputError("words: expected what to call a doctor and a hospital, in a list")
     draft.words = Words(*(as_name(word, "words") for word in words))
     return draft
+
+
+def _part(document: Document, key: str) -> dict[str, Any]:
+    part = document.get(key)
+    if not isinstance(part, Mapping):
+        raise InputError(f"{key}: expected a dict with an entry for each name, not {part!r:.60}")
+    return dict(zip(declared_names(part, key), part.values(), strict=True))
+
+
+def _fields(document: Document, key: str, *fields: str) -> list[dict[str, Any]]:
+    entries = _part(document, key)
+    for name, entry in entries.items():
+        if not isinstance(entry, Mapping) or not set(fields) <= entry.keys():
+            raise InputError(f'{key}[{name!r}]: expected "{fields[0]}" and "{fields[1]}"')
+    return [{name: entry[field] for name, entry in entries.items()} for field in fields]
+
+
+def _from_algmatch(document: Document) -> Document:
+    seats, owners = _fields(document, "projects", "capacity", "lecturer")
+    limits, rankings = _fields(document, "lecturers", "capacity", "preferences")
+    rest = {key: value for key, value in document.items() if key != "lecturers"}
+    return rest | _with_supervisors(owners, seats, limits, rankings, "projects")
+
+
+def _from_five_dicts(document: Document) -> Document:
+    students, rankings, owners, seats, limits = (_part(document, key) for key in FIVE_DICTS)
+    for name in (name for name in rankings if name not in limits):
+        raise InputError(f"supervisor_capacities: {name!r} is missing")
+    for name in (name for name in seats if name not in owners):
+        raise InputError(f"project_supervisors: {name!r} has no supervisor")
+    rest = {key: value for key, value in document.items() if key not in FIVE_DICTS}
+    ours = _with_supervisors(owners, seats, limits, rankings, "project_supervisors")
+    return rest | {"students": students, **ours}
+
+
+def _with_supervisors(
+    owners: Document, seats: Document, limits: Document, rankings: Document, place: str
+) -> dict[str, Any]:
+    """Our own keys for projects that each name their supervisor."""
+    entries = {
+        name: {"capacity": limit, "hospitals": [], "ranking": rankings.get(name, [])}
+        for name, limit in limits.items()
+    }
+    for project, owner in owners.items():
+        if (name := as_name(owner, f"{place}[{project!r}]")) not in entries:
+            raise InputError(
+                f"{place}[{project!r}]: {name!r} is not declared among the supervisors"
+                + suggestion(name, entries)
+            )
+        entries[name]["hospitals"].append(project)
+    lists: dict[str, list[str]] = {project: [] for project in owners}
+    return {
+        "format": EXTENDED_FORMAT,
+        "projects": lists,
+        "capacities": seats,
+        "supervisors": entries,
+    }

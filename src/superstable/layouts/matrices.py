@@ -12,12 +12,14 @@ from ..errors import InputError
 from ..market.draft import Choices, as_capacity
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import Names
-from ..phrases import folded
+from ..phrases import counted, folded
 from ..tables import headers
-from ..tables.cells import MISSING, clean_name, is_number, trimmed
+from ..tables.cells import is_number
 from ..tables.table import BLANK, Table
-from .capacities import capacities_in, capacity_column
-from .preferences import Statement
+from .capacities import capacities_in, capacity_column, require_no_faults
+from .grades import item_of, values_in
+from .preferences import ORDER, Statement
+from .roles import HEADED, Found, Roles, is_form, record
 
 ASK = "Say which side the rows are with --rows doctors or --rows hospitals"
 
@@ -32,55 +34,32 @@ class Matrix:
     capacities: dict[str, int]
     seated: int | None  # the side that the rows must be, for the capacities to be hospitals'
     nouns: tuple[str, str]  # what the corner calls the rows and the columns
+    direction: str = ""
 
     @classmethod
-    def of(cls, table: Table) -> "Matrix":
-        label, seats = _label_column(table), capacity_column(table)
-        rows, agent = table.names(label)
-        used = [
-            at
-            for at, header in enumerate(table.header)
-            if at not in (label, seats)
-            and (at > label or (header and not headers.is_bookkeeping(header)))
-            and not _is_remark(table, at)
-        ]
+    def of(cls, table: Table, roles: Roles) -> "Matrix":
+        label, seats = roles.names.columns[0], capacity_column(table)
+        rows, agent = table.names(*roles.names.columns)
         corner_is_data = is_number(table.header[label]) or table.header[label] in rows.index
-        repeated = len(rows) < np.count_nonzero(agent != BLANK)
-        if corner_is_data and not table.options.format:
+        if corner_is_data and not table.options.format and not table.options.header:
             raise table.error(
-                "this looks like data, but it must be a header. If it is, give --format matrix"
+                "this looks like data, but it must be a header. If it is one, give --header"
             )
-        if not used or (repeated and _is_remark(table, min(label + 1, len(table.header) - 1))):
-            raise table.error(
-                "this is none of the known layouts: no header speaks of ranks, scores or choices, "
-                "and it is no matrix of numbers. --format and --column can say what it is"
-            )
-        table.note_unused([label, seats, *used])
-        values = np.stack(table.numbers(used), axis=1)
-        labels = [_column_label(table.header[at]) for at in used]
+        if table.options.has_places and seats is not None and not table.columns_for("capacity"):
+            seats = None
+        found = {"names": roles.names, "values": roles.listed}
+        found["capacities"] = Found([] if seats is None else [seats], HEADED)
+        record(table, "matrix", found, roles.is_inferred)
+        values, labels, direction = _merged_values(table, roles)
         columns = Names.of(labels)
-        for at, name in enumerate(labels):
-            if not name or columns.index[name] != at:
-                fault = (
-                    f"{name!r} heads two columns" if name else f"column {used[at] + 1} has no name"
-                )
-                raise table.error(fault)
         for row in np.flatnonzero((agent == BLANK) & ~np.isnan(values).all(axis=1))[:1]:
             raise InputError(f"{table.place(row)}: this row has no name")
-        lines = np.flatnonzero(agent != BLANK)
-        first = lines[np.unique(agent[lines], return_index=True)[1]]
-        for row in lines[first[agent[lines]] != lines]:
-            earlier = first[agent[row]]
-            if not np.array_equal(values[row], values[earlier], equal_nan=True):
-                raise InputError(
-                    f"{table.place(row)}: {rows[agent[row]]!r} has other values than at "
-                    f"{table.place(earlier)}"
-                )
-            table.note(f"Dropped {table.place(row)}, an exact repeat of an earlier row.")
+        first = np.flatnonzero(agent != BLANK)
         capacities = {} if seats is None else capacities_in(table, rows, agent, seats)
         seated = HOSPITALS if capacities else None
         is_seats = np.array([headers.is_capacity(name) for name in rows], np.bool_)
         for row in first[is_seats][:1]:
+            require_no_faults(table, (f for f in table.faults if f.line == table.lines[row]))
             stated = zip(labels, values[row].tolist(), strict=True)
             capacities = {
                 h: as_capacity(tidy(n), table.place(row)) for h, n in stated if not np.isnan(n)
@@ -92,9 +71,8 @@ class Matrix:
             )
         corner = [headers.noun(part) for part in re.split(r"[\\/|]", table.header[label])]
         nouns = [noun if noun in headers.SIDE_OF else "" for noun in [*corner, ""][:2]]
-        return cls(
-            table, rows, columns, values[first], first, capacities, seated, (nouns[0], nouns[1])
-        )
+        values, words = values[first], (nouns[0], nouns[1])
+        return cls(table, rows, columns, values, first, capacities, seated, words, direction)
 
     def corner_says(self) -> int | None:
         """The side of the rows, by the corner's words or by capacities."""
@@ -120,41 +98,32 @@ class Matrix:
         names = (self.rows, self.columns) if rows == DOCTORS else (self.columns, self.rows)
         by_side = {headers.SIDE_OF.get(noun): noun for noun in self.nouns}
         nouns = by_side.get(DOCTORS, ""), by_side.get(HOSPITALS, "")
-        return Statement(self.table.source, names, choices, "", nouns, self.capacities)
+        return Statement(self.table.source, names, choices, self.direction, nouns, self.capacities)
 
 
-def _label_column(table: Table) -> int:
-    """The column that names the rows: the first, unless another shows that it does."""
-    for role in ("doctor", "hospital"):
-        if (named := table.column_for(role)) is not None:
-            return named
-    plain = [at for at, header in enumerate(table.header) if not headers.is_bookkeeping(header)]
-    first, *rest = plain or [0]
-    if table.header[first] and headers.noun(table.header[first]) in ("", *headers.SIDE_OF):
-        return first
-    if _is_remark(table, first):
-        return first
-    for at in rest if table.header[first] else rest[:1]:  # a frame's index may come first
-        header = table.header[at]
-        if headers.noun(header) in ("", *headers.SIDE_OF) and _is_remark(table, at):
-            return at
-    return first
-
-
-def _column_label(header: str) -> str:
-    """A form's grid heads its columns "The question [North]"."""
-    grid = re.fullmatch(r".+ \[(.+)\]", header)
-    return clean_name(grid[1] if grid else header)
-
-
-def _is_remark(table: Table, column: int) -> bool:
-    """Whether a column holds text and no number, so that it cannot be anyone's values."""
-    if isinstance(table.columns[column], np.ndarray):
-        return False
-    texts = [trimmed(text).casefold() for text in table.distinct(column)[0]]
-    if any(map(is_number, texts)) or {"nan", "inf", "-inf"}.intersection(texts):
-        return False
-    return not MISSING.issuperset(texts) or not table.header[column]
+def _merged_values(table: Table, roles: Roles) -> tuple[Array, list[str], str]:
+    """A column for each partner, who may be in several of a form's grids, and the direction."""
+    columns, direction = values_in(table, roles.listed.columns)
+    merged: dict[str, Array] = {}
+    first: dict[str, int] = {}
+    twice = 0
+    for at, name, values in zip(roles.listed.columns, roles.labels, columns, strict=True):
+        if not name:
+            raise table.error(f"column {at + 1} has no name")
+        if first.setdefault(name, at) != at:
+            if item_of(table.header[at]) == table.header[at] == table.header[first[name]]:
+                raise table.error(f"{name!r} heads two columns")
+            differing = np.flatnonzero(
+                np.fmin(values, merged[name]) < np.fmax(values, merged[name])
+            )
+            if len(differing) and direction != ORDER:
+                raise InputError(f"{table.place(differing[0])}: {name!r} is given two values")
+            twice, values = twice + len(differing), np.fmin(values, merged[name])
+        merged[name] = values
+    if twice:
+        count = counted(twice, "repeated choice")
+        table.note(f"Dropped {count}, since the best position counts, in {table.source}.")
+    return np.stack(list(merged.values()), axis=1), list(merged), direction
 
 
 def _likeness(one: Collection[str], other: Collection[str]) -> float:
@@ -182,16 +151,15 @@ def rows_of(
 
 
 def read_matrix(
-    table: Table, side: int, known: tuple[Collection[str], Collection[str]]
+    matrix: Matrix, side: int, known: tuple[Collection[str], Collection[str]]
 ) -> Statement:
     """One side's matrix, beside a table of another layout or none."""
-    matrix = Matrix.of(table)
     rows = rows_of(matrix, side, known)
     return matrix.statement(side, _assumed(matrix, side) if rows is None else rows)
 
 
-def read_matrices(tables: list[Table], hospitals: Collection[str]) -> list[Statement]:
-    first, second = map(Matrix.of, tables)
+def rows_of_both(first: Matrix, second: Matrix, hospitals: Collection[str]) -> tuple[int, int]:
+    """The side of the rows in the doctors' matrix, and in the hospitals'."""
     rows = rows_of(first, DOCTORS, ((), hospitals))
     # The second matrix is turned to fit the first, which may in turn settle the first.
     axes = first.rows.all, first.columns.all
@@ -211,10 +179,12 @@ def read_matrices(tables: list[Table], hospitals: Collection[str]) -> list[State
             f"Read {first.table.source} as the doctors' values, since it came first, but its rows "
             f"are hospitals and those of {second.table.source} are doctors. Are the two swapped?"
         )
-    return [first.statement(DOCTORS, rows), second.statement(HOSPITALS, other)]
+    return rows, other
 
 
 def _assumed(matrix: Matrix, side: int) -> int:
+    if is_form(matrix.table):  # a form's rows are those who filled it in
+        return side
     example = f" (such as {matrix.rows[0]})" if len(matrix.rows) else ""
     matrix.table.note(
         f"Took the rows of {matrix.table.source}{example} for the {SIDES[side]}. "

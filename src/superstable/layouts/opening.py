@@ -7,19 +7,23 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..tables.delimited import large_table, table_from_text
-from ..tables.files import HEAD_BYTES, SAMPLE_BYTES, decode, is_workbook, read_bytes
+from ..tables.delimited import table_from_text
+from ..tables.files import HEAD_BYTES, decode, is_workbook, read_bytes
 from ..tables.frames import table_from_object
+from ..tables.large import large_table
 from ..tables.options import BRACKET_FORMATS, Options
 from ..tables.strict_json import looks_like_json, parse_json
 from ..tables.table import Table
 from ..tables.workbook import read_sheets, taken_up
 from .brackets import looks_like_brackets
+from .preflib import looks_like_preflib
+
+LARGE_FROM = HEAD_BYTES
 
 
 class Opened(NamedTuple):
     name: str
-    kind: str  # "table", "workbook", "json" or "brackets"
+    kind: str  # "table", "workbook", "json", "brackets" or "preflib"
     content: Any
 
 
@@ -44,9 +48,7 @@ def open_source(source: Any, label: str, options: Options, forced: str | None = 
     kind = _kind(text, name, forced)
     if kind != "table":
         return Opened(name, kind, parse_json(text, name) if kind == "json" else text)
-    large = len(text) > HEAD_BYTES and large_table(
-        text[:SAMPLE_BYTES], text.encode(), name, options
-    )
+    large = len(text) > LARGE_FROM and large_table(text[:HEAD_BYTES], text.encode(), name, options)
     return Opened(name, kind, large or table_from_text(text, name, options))
 
 
@@ -60,7 +62,10 @@ def _is_plain_utf8(head: bytes) -> bool:
 
 def _kind(text: str, name: str, forced: str | None) -> str:
     if forced:
-        return "brackets" if forced in BRACKET_FORMATS else "json" if forced == "json" else "table"
+        whole = forced if forced in ("json", "preflib") else "table"
+        return "brackets" if forced in BRACKET_FORMATS else whole
+    if looks_like_preflib(text, name):
+        return "preflib"
     if looks_like_json(text):
         return "json"
     if looks_like_brackets(text):

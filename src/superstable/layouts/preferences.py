@@ -1,7 +1,7 @@
 """What a table says of one side's preferences, before it is known which values are better."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,11 +18,12 @@ ORDER = "order"  # a direction that no option changes: the values are places in 
 NOISE = 1e-9
 MOST_COMPARED = 50_000
 MOST_INSPECTED = 2_000
+ZERO_HABIT = 20  # lists that each have one rank 0, before that shows how ranks are counted
 
 
 @dataclass
 class Statement:
-    """The rows of `choices` index `names`, and a value of NaN is a blank."""
+    """The rows of `choices` index `names`. NaN is a blank, and infinity is unacceptable."""
 
     source: str
     names: tuple[Names, Names]
@@ -67,7 +68,26 @@ def draft_from_statements(statements: Sequence[Statement], options: Options) -> 
     }
     source = " and ".join(dict.fromkeys([ours.source, theirs.source]))
     draft = Draft(names, choices, by_index, words, options.notes, source)
-    apply_options(draft, _directions(statements, options), options)
+    apply_options(draft, directions_of(statements, options), options)
+    return draft
+
+
+def draft_from_ranking(ours: Statement, ranking: Statement, options: Options) -> Draft:
+    """The doctors' statement, with a ranking of them that several hospitals will share."""
+    words = Words(ours.nouns[DOCTORS] or "doctor", ours.nouns[HOSPITALS] or "hospital")
+    doctors, *moved = _merge(ours, ranking, DOCTORS, words, options)
+    theirs, rankers = ranking.choices, ranking.names[HOSPITALS]
+    theirs = Choices(theirs.owner, moved[1][theirs.partner], theirs.value, theirs.place)
+    seats = {ours.names[HOSPITALS].index[name]: n for name, n in ours.capacities.items()}
+    draft = Draft((doctors, rankers), [ours.choices, theirs], seats, words, options.notes)
+    apply_options(draft, directions_of([ours, ranking], options), options)
+    draft.names, draft.rankers, draft.source = (
+        (doctors, ours.names[HOSPITALS]),
+        rankers,
+        ours.source,
+    )
+    for side, names in enumerate(draft.names):
+        _note_lookalikes(names, words.many(side), options)
     return draft
 
 
@@ -110,10 +130,12 @@ def _note_lookalikes(names: Names, many: str, options: Options) -> None:
             options.notes.append(f"{first!r} and {name!r} look alike, but were read as two {many}.")
             return
         if len(names) <= MOST_INSPECTED and headers.is_statistic(name):
-            options.notes.append(f"{name!r} was read as one of the {many}. Delete it if it is not.")
+            options.notes.append(
+                f"{name!r} was read as one of the {many}. If it is not, delete it or use --ignore."
+            )
 
 
-def _directions(statements: Sequence[Statement], options: Options) -> list[str]:
+def directions_of(statements: Sequence[Statement], options: Options) -> list[str]:
     """--scores or --ranks fills in where a header is silent, and overrules where none is."""
     asked = "scores" if options.scores else "ranks" if options.ranks else ""
     said = [statement.direction for statement in statements]
@@ -140,6 +162,7 @@ def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> 
         raise InputError(f"{draft.source} holds lists, best first, so --scores does not apply")
     for side, (choices, direction) in enumerate(zip(draft.choices, directions, strict=True)):
         value, cutoff, many = choices.value, options.cutoffs[side], draft.words.many(side)
+        barred = np.isinf(value) if options.unacceptable else None
         if options.indifferent == SIDES[side]:
             if cutoff is not None:
                 raise InputError(
@@ -151,12 +174,20 @@ def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> 
                 rounded = np.round(value, options.round)
             value = np.where(np.isfinite(rounded), rounded, value)
         if direction == "ranks":
-            _note_zero_ranks(draft, side, value)
+            note_zero_ranks(draft, side, replace(choices, value=value))
         if direction == "scores":
             value = (
                 -value if value.dtype.kind == "f" else ~value if cutoff is None else -1.0 * value
             )
             cutoff = None if cutoff is None else -cutoff
+        if barred is not None and barred.any():
+            count = counted(int(barred.sum()), "pair")
+            draft.notes.append(f"The values you ruled out made {count} unacceptable to the {many}.")
+            value = np.where(barred, np.inf, value)
+        if value.dtype.kind == "f" and options.lists_all(side):  # a blank is then just unlisted
+            choices = Choices(choices.owner, choices.partner, value, choices.place)
+            choices = choices.where(~np.isnan(value))
+            value = choices.value
         if value.dtype.kind == "f" and (blank := np.isnan(value)).any():
             first = choices.place(int(blank.argmax()))
             count = counted(int(blank.sum()), "blank value")
@@ -168,41 +199,47 @@ def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> 
             value = np.where(cut, np.inf, value)
         draft.choices[side] = Choices(choices.owner, choices.partner, value, choices.place)
         if value.dtype.kind == "f":
-            _note_noise(draft, side, -1 if direction == "scores" else 1)
+            _find_noise(draft, side, -1 if direction == "scores" else 1)
 
 
-def _note_zero_ranks(draft: Draft, side: int, value: Array) -> None:
+def note_zero_ranks(draft: Draft, side: int, choices: Choices, is_full: bool = False) -> None:
     """People type 0 for "not ranked". Ranks that do count from 0 have one in every list."""
-    choices = draft.choices[side]
-    if len(zeros := np.flatnonzero(value == 0)):
+    if len(zeros := np.flatnonzero(choices.value == 0)):
         in_list = np.bincount(choices.owner[zeros], minlength=len(draft.names[side]))
-        if np.any(in_list[choices.owner] != 1):
+        lists = in_list if is_full else in_list[choices.owner]
+        if np.any(lists != 1) or np.count_nonzero(in_list) < ZERO_HABIT:
             draft.notes.append(
                 f"Read the rank 0 as better than 1, the first at {choices.place(zeros[0])}. "
-                "If it means unacceptable, leave the cell blank."
+                "If it means unacceptable, give --unacceptable 0."
             )
 
 
-def _note_noise(draft: Draft, side: int, sign: int) -> None:
-    def too_close(ordered: Array) -> Array:
-        with np.errstate(over="ignore"):
-            gap = np.diff(ordered)
-        scale = np.maximum(np.abs(ordered[1:]), 1e-6 * np.abs(ordered).max(initial=0))
-        close: Array = (gap > 0) & (gap <= NOISE * scale)
-        return close
+def _too_close(ordered: Array, largest: float) -> Array:
+    with np.errstate(over="ignore"):
+        gap = np.diff(ordered)
+    close: Array = (gap > 0) & (gap <= NOISE * np.maximum(np.abs(ordered[1:]), 1e-6 * largest))
+    for at in np.flatnonzero(close) if largest * NOISE >= 1 else ():  # large counts are exact
+        close[at] = ordered[at] % 1 != 0 or ordered[at + 1] % 1 != 0
+    return close
 
+
+def _find_noise(draft: Draft, side: int, sign: int) -> None:
     choices = draft.choices[side]
     distinct = np.unique(choices.value)
     distinct = distinct[np.isfinite(distinct)]
-    close = too_close(distinct)
-    if not close.any() or np.all(distinct % 1 == 0):
-        return
-    rows = np.flatnonzero(
-        np.isin(choices.value, np.append(distinct[1:][close], distinct[:-1][close]))
-    )
-    rows = rows[np.lexsort((choices.value[rows], choices.owner[rows]))]
-    owner, value = choices.owner[rows], choices.value[rows]
-    hidden = np.flatnonzero(too_close(value) & (owner[1:] == owner[:-1]))
+    largest = float(np.abs(distinct).max(initial=0))
+    if (close := _too_close(distinct, largest)).any():
+        suspects = np.append(distinct[1:][close], distinct[:-1][close])
+        rows = np.flatnonzero(np.isin(choices.value, suspects))
+        rows = rows[np.lexsort((choices.value[rows], choices.owner[rows]))]
+        note_noise(draft, side, sign, choices.owner[rows], choices.value[rows], largest)
+
+
+def note_noise(
+    draft: Draft, side: int, sign: int, owner: Array, value: Array, largest: float
+) -> None:
+    """Warn of values that barely differ, among these, which are sorted by owner and value."""
+    hidden = np.flatnonzero(_too_close(value, largest) & (owner[1:] == owner[:-1]))
     if len(hidden):
         at, lists = hidden[0], len(np.unique(owner[hidden]))
         draft.notes.append(

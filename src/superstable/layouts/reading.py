@@ -1,28 +1,24 @@
 """`read`: a market from the files or frames that people have."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
-
-from ..errors import InputError
-from ..market.draft import Draft, as_capacity
-from ..market.from_dicts import from_series
+from ..errors import InputError, warn_of
+from ..market.draft import Draft
 from ..market.instance import Instance, instance_from
-from ..market.kinds import BracketFormat, CountSource, Side, Source, TableFormat
-from ..market.names import as_name
-from ..tables.options import Options
-from ..tables.table import Table, require_named_columns
-from ..tables.workbook import taken_up
-from .brackets import read_brackets
-from .capacities import adopt_noun, apply_capacities, read_capacities
-from .detection import choose_sheets, draft_from_tables
-from .json_markets import draft_from_document
-from .opening import Opened, as_table, open_source
-from .preferences import ORDER, apply_options
+from ..market.kinds import CountSource, ReadFormat, Side, Sides, Source
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..phrases import listing, printable
+from ..tables.cells import split_list
+from ..tables.options import Options, SourceReading
+from .drafting import Sources, draft_from_sources
+from .preferences import MOST_COMPARED
 
 Values = Literal["ranks", "scores"]
+_readings: ContextVar[list[SourceReading]] = ContextVar("readings")
 
 
 def read(
@@ -30,28 +26,38 @@ def read(
     hospitals: Source | None = None,
     *,
     capacities: CountSource | None = None,
+    supervisors: CountSource | None = None,
+    doctor_capacities: CountSource | None = None,
+    places: int | None = None,
     scores: bool = False,
     ranks: bool = False,
     values: Literal["ranks,scores", "scores,ranks"] | tuple[Values, Values] | None = None,
+    grades: str | Sequence[str] | None = None,
+    unacceptable: str | float | Sequence[str | float] | None = None,
     doctor_cutoff: float | None = None,
     hospital_cutoff: float | None = None,
     round: int | None = None,
-    format: Literal["json"] | TableFormat | BracketFormat | None = None,
+    format: ReadFormat | None = None,
     indifferent: Side | None = None,
+    unlisted_last: Sides | None = None,
     rows: Side
     | Literal["doctors,hospitals", "hospitals,doctors"]
     | tuple[Side, Side]
     | None = None,
     columns: Mapping[str, str] | None = None,
+    choices: str | Sequence[str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    header: bool | None = None,
     sheets: Sequence[str] | None = (),
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
 ) -> Instance:
     """Read a market from one source, or from the doctors' and then the `hospitals`' source.
 
-    A source is a path, a Polars or pandas frame, a NumPy matrix, or a dict in our JSON layout or
-    algmatch's. Its layout is detected from its content. `capacities` is another source, or maps
-    names to seats. The other arguments are the command line's options, which docs/inputs.md
+    A source is a path, a Polars or pandas frame, a NumPy matrix, or a dict in our JSON layout,
+    algmatch's or the `matching` package's. Its layout is detected from its content, and `inspect`
+    shows how. `capacities`, `supervisors` and `doctor_capacities` are further sources, or map
+    names to numbers. The other arguments are the command line's options, which docs/inputs.md
     explains. Whatever is dropped or altered gives an `InputWarning`, and stays in `notes`.
 
     >>> import polars as pl
@@ -59,6 +65,8 @@ def read(
     >>> read(frame, indifferent="hospitals", capacities={"x": 2})
     <Instance: 2 students, 1 lab, 2 seats, 2 acceptable pairs>
     """
+    if isinstance(columns, Mapping):
+        columns = {role: str(wanted) for role, wanted in columns.items()}
     options = Options(
         scores=bool(scores),
         ranks=bool(ranks),
@@ -69,11 +77,36 @@ def read(
         indifferent=indifferent,
         rows=_joined(rows),
         columns=columns or {},
-        sheets=[sheets] if isinstance(sheets, str) else sheets or (),
+        sheets=_texts(sheets),
         decimal=decimal,
         encoding=encoding,
+        choices=choices if isinstance(choices, str) else _texts(choices),
+        ignore=_texts(ignore),
+        header=None if header is None else bool(header),
+        grades=_grades(grades),
+        unacceptable=_texts(unacceptable),
+        unlisted_last=unlisted_last,
+        has_places=doctor_capacities is not None,
+        readings=_readings.get([]),
     )
-    return instance_from(_draft(source, hospitals, capacities, options))
+    sources = Sources(source, hospitals, capacities, supervisors, doctor_capacities, places)
+    draft = draft_from_sources(sources, options)
+    instance = instance_from(draft)
+    if doubts := tuple(map(printable, _oddities(instance, draft))):
+        warn_of(doubts)
+        instance = replace(instance, notes=instance.notes + doubts)
+    return instance
+
+
+@contextmanager
+def recording() -> Iterator[list[SourceReading]]:
+    """Collect how each source is read."""
+    readings: list[SourceReading] = []
+    token = _readings.set(readings)
+    try:
+        yield readings
+    finally:
+        _readings.reset(token)
 
 
 def _joined(option: object) -> str | None:
@@ -83,74 +116,41 @@ def _joined(option: object) -> str | None:
     return None if option is None else str(option)
 
 
-def _draft(first: Any, second: Any, capacities: Any, options: Options) -> Draft:
-    given = {"the input": first}
-    if second is not None:
-        given = {"the doctors' input": first, "the hospitals' input": second}
-    opened = [
-        open_source(source, label, options, options.format) for label, source in given.items()
-    ]
-    tables, seat_sheet = _tables(opened, options)
-    seats = Opened(seat_sheet.source, "table", seat_sheet) if seat_sheet else None
-    if isinstance(capacities, list | tuple | np.ndarray):
-        capacities = dict(enumerate(capacities))  # a matrix's hospitals are named 0, 1, ...
-    if capacities is not None:
-        seats = open_source(from_series(capacities), "capacities", options)
-    stated, noun = _capacities(seats, tables, options)
-    if tables:
-        draft = draft_from_tables(tables, stated, options)
-    else:
-        name, kind, content = opened[0]
-        if kind == "brackets":
-            draft = read_brackets(content, name, options)
-        else:
-            draft = draft_from_document(content, name, options.notes)
-        draft.source, draft.notes = name, options.notes
-        for choices in draft.choices:
-            choices.value += 1  # so that a cutoff counts choices from 1
-        apply_options(draft, [ORDER, ORDER], options)
-    if not any(len(choices.owner) for choices in draft.choices):
-        options.notes.append(f"{draft.source} lists no pairs.")
-    if seats is not None:
-        adopt_noun(draft, noun)
-        apply_capacities(draft, stated, seats.name)
-    return draft
+def _texts(option: object) -> list[str]:
+    """An option that may be repeated."""
+    if isinstance(option, list | tuple | set | frozenset | range):
+        return list(map(str, option))
+    return [] if option is None else [str(option)]
 
 
-def _tables(opened: list[Opened], options: Options) -> tuple[list[Table], Table | None]:
-    """The tables of preferences, if the sources are tables, and a sheet of capacities."""
-    tables, seats = [], None
-    if options.sheets and all(source.kind != "workbook" for source in opened):
-        raise InputError(f"--sheet needs a workbook, and {opened[0].name} is not one")
-    for at, source in enumerate(opened):
-        if source.kind == "table":
-            tables.append(source.content)
-        elif source.kind == "workbook":
-            own = (
-                options
-                if len(opened) == 1
-                else replace(options, sheets=options.sheets[at : at + 1])
+def _grades(option: object) -> list[str]:
+    if isinstance(option, set | frozenset):
+        raise InputError("--grades must be in order, best first, so it cannot be a set")
+    grades = split_list(option) if isinstance(option, str) else _texts(option)
+    if len(set(grades)) < len(grades):
+        raise InputError(f"--grades has {max(grades, key=grades.count)!r} twice")
+    return grades
+
+
+def _oddities(instance: Instance, draft: Draft) -> Iterator[str]:
+    """Signs that the input was not what the user meant, each with its likely cause."""
+    words, (doctors, hospitals) = instance.words, instance.names
+    if not instance.pair_count:
+        silent = [side for side, c in enumerate(draft.choices) if not len(c.owner)]
+        cause = "no pair is acceptable to both sides. Do both use the same names?"
+        if len(silent) == 2:
+            cause = "it lists no pairs."
+        elif silent:
+            cause = (
+                f"the {words.many(silent[0])} list nobody. If they have no preferences, give "
+                f"--indifferent {SIDES[silent[0]]}."
             )
-            sheets, its_seats = choose_sheets(source.content, own, 3 - len(opened))
-            tables += [taken_up(sheet, options) for sheet in sheets]
-            seats = taken_up(its_seats, options) if its_seats else seats
-        elif len(opened) == 2:
-            raise InputError(f"{source.name} holds both sides, so it takes no second file")
-    return tables, seats
-
-
-def _capacities(
-    seats: Opened | None, tables: list[Table], options: Options
-) -> tuple[dict[str, int], str]:
-    table = as_table(seats, options) if seats and seats.kind != "json" else None
-    require_named_columns([*tables, table] if table else tables, options)
-    if table:
-        return read_capacities(table)
-    if seats is None:
-        return {}, ""
-    if not isinstance(seats.content, Mapping):
-        raise InputError(f"{seats.name}: expected names mapped to capacities")
-    return {
-        as_name(name, seats.name): as_capacity(value, f"{seats.name}[{name!r}]")
-        for name, value in seats.content.items()
-    }, ""
+        yield f"{instance.source} has no acceptable pairs: {cause}"
+    if max(len(doctors), len(hospitals)) <= MOST_COMPARED:
+        both = [name for name in hospitals if name in doctors.index and not name.isdecimal()]
+        if len(both) > 1 and 2 * len(both) > min(len(doctors), len(hospitals)):
+            yield (
+                f"{listing(both, len(both), 3)} are among both the {words.many(DOCTORS)} and the "
+                f"{words.many(HOSPITALS)}, and count as two agents each. Was a file given twice, "
+                "or do people rank each other? Matching within one group is not supported."
+            )

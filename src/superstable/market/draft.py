@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..phrases import Words, counted, listing
 from . import limits
 from .arranging import arrange, list_starts, repeats_a_pair, supervised
+from .dense import with_agents
 from .lists import DOCTORS, HOSPITALS, Market
 from .names import Names
 
@@ -66,6 +67,8 @@ class Draft:
     source: str = ""
     places: Array | None = None  # each doctor's capacity
     supervision: Supervision | None = None
+    rankers: Names | None = None  # until they are `projected`, the hospitals' choices are theirs
+    dense: Market | None = None  # lists that are ready but for capacities, in place of `choices`
 
 
 def as_capacity(value: object, place: str) -> int:
@@ -109,6 +112,9 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
         limits.require_within("the market", len(choices.owner), limits.MAX_PAIRS, "pairs")
     places = np.ones(len(draft.names[DOCTORS]), np.int32) if draft.places is None else draft.places
     capacity, supervision = (places, _capacities(draft)), draft.supervision
+    if draft.dense:
+        doctors, hospitals = map(with_agents, draft.dense, capacity)
+        return (doctors, hospitals), (Unreturned(), Unreturned())
     ours, theirs = draft.choices
     barred = any(c.value.dtype.kind == "f" and np.isinf(c.value).any() for c in draft.choices)
     if ours.owner is theirs.partner and ours.partner is theirs.owner and not barred:

@@ -16,6 +16,7 @@ SeatChange = Literal["add", "remove"]
 Model = Literal["uniform", "popularity", "master", "graded"]
 TableFormat = Literal["pairs", "long", "matrix", "choices"]
 BracketFormat = Literal["algmatch", "glasgow", "matchingproblems", "no-capacity"]
+ReadFormat = Literal["json", "preflib"] | TableFormat | BracketFormat
 WrittenFormat = Literal["json", "pairs"] | BracketFormat
 
 STABILITIES: tuple[Stability, ...] = get_args(Stability)

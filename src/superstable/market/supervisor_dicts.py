@@ -1,6 +1,6 @@
 """A draft with supervisors, from dicts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,10 +22,12 @@ def draft_with_supervisors(
     hospitals: Preferences | None,
     capacities: Mapping[Any, int] | None,
     supervisors: object,
+    extend: Callable[[Draft], None] | None = None,
 ) -> Draft:
     """A supervisor without a ranking is indifferent.
 
     A hospital needs no list. One that it has says whom it accepts, in its supervisor's order.
+    `extend` may add to the doctors' lists before the rankings are narrowed to applicants.
     """
     entries = _entries(supervisors)
     names = declared_names(entries, "supervisors")
@@ -33,6 +35,8 @@ def draft_with_supervisors(
         offered = (hospital for entry in entries.values() for hospital in entry["hospitals"])
         hospitals = {as_name(hospital, "supervisors"): [] for hospital in offered}
     draft = draft_from_dicts(doctors, hospitals, capacities)
+    if extend:
+        extend(draft)
     limits = [as_capacity(e["capacity"], f"supervisors[{n!r}]") for n, e in entries.items()]
     of = _supervisor_of(draft.names[HOSPITALS], names, list(entries.values()))
     draft.supervision = Supervision(names, of, np.array(limits, np.int32))
@@ -84,14 +88,7 @@ def _ranked_applicants(
     supervisor, doctor = sorted_columns(of[applications.partner], applications.owner)
     applied = supervisor.astype(np.int64) << 32 | doctor
     idle = np.flatnonzero(~np.isin(stated.owner.astype(np.int64) << 32 | stated.partner, applied))
-    if len(idle):
-        cases = (
-            f"{names[stated.owner[i]]} ranks {draft.names[0][stated.partner[i]]}" for i in idle
-        )
-        draft.notes.append(
-            f"Ignored {counted(len(idle), 'entry')} of the supervisors' rankings, for doctors who "
-            f"list none of their hospitals: {listing(cases, len(idle), 3)}."
-        )
+    note_idle_entries(draft, names, stated.owner[idle], stated.partner[idle])
     tied = run_starts(applied) & indifferent[supervisor]
     owner = np.append(stated.owner, supervisor[tied])
     ranking = Choices(
@@ -101,6 +98,16 @@ def _ranked_applicants(
         lambda at: f"supervisors[{names[owner[at]]!r}]",
     )
     return projected(ranking, applications, of)
+
+
+def note_idle_entries(draft: Draft, supervisors: Names, owner: Array, doctor: Array) -> None:
+    if len(owner):
+        entries = zip(owner, doctor, strict=True)
+        cases = (f"{supervisors[s]} ranks {draft.names[DOCTORS][d]}" for s, d in entries)
+        draft.notes.append(
+            f"Ignored {counted(len(owner), 'entry')} of the supervisors' rankings, for doctors who "
+            f"list none of their hospitals: {listing(cases, len(owner), 3)}."
+        )
 
 
 def _accepted(draft: Draft, ranked: Choices) -> Choices:

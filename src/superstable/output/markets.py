@@ -3,30 +3,60 @@
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
 import numpy as np
 
-from ..answers.document import FORMAT
 from ..errors import InputError
-from ..layouts.json_markets import KEYS
-from ..layouts.pairs import (
-    ROLE,
-)
-from ..market.instance import Instance
+from ..layouts.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT
+from ..layouts.pair_columns import ROLE
+from ..market.instance import Instance, Ranking
+from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.naming import named_pairs
 from ..phrases import Words
 from ..tables import headers
 
+SUPERVISED_LAYOUTS = ("algmatch", "matchingproblems")
+
+
+def _has_places(instance: Instance) -> bool:
+    return bool(np.any(instance.market[DOCTORS].capacity != 1))
+
+
+def extension_of(instance: Instance) -> str:
+    """What the market has that the plain layouts have no place for, if anything."""
+    if _has_places(instance):
+        return "the doctors' capacities"
+    return "" if instance.supervisor_names is None else "supervisors"
+
+
+def require_room(instance: Instance, layout: str, path: FilePath) -> None:
+    extension = extension_of(instance)
+    # With a count of 0, three counts would be read back as a layout without supervisors.
+    fits_text = extension == "supervisors" and all(map(len, instance.names))
+    if extension and layout != "json" and not (fits_text and layout in SUPERVISED_LAYOUTS):
+        raise InputError(
+            f"{path}: the {layout} layout cannot hold {extension}; write .json"
+            + (" or .txt" if fits_text else "")
+        )
+
 
 def instance_json(instance: Instance) -> str:
     """A line for each agent, so that the file is easy to read and to compare."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    parts = [f'"format": {FORMAT}']
+    parts = [f'"format": {EXTENDED_FORMAT if extension_of(instance) else PLAIN_FORMAT}']
     if instance.words != Words():
         parts.append(f'"words": {encode([instance.words.doctor, instance.words.hospital])}')
-    mappings: tuple[Mapping[str, object], ...] = instance.to_dicts()
-    for key, mapping in zip(KEYS[2:], mappings, strict=True):
+    doctors, hospitals, capacities = instance.to_dicts()
+    mappings: dict[str, Mapping[str, object]] = {"doctors": doctors, "hospitals": hospitals}
+    mappings["capacities"] = capacities
+    if _has_places(instance):
+        mappings["doctor_capacities"] = instance.doctor_capacities
+    if instance.supervisor_names is not None:  # their rankings say it all, and are what to edit
+        mappings["hospitals"] = {name: [] for name in hospitals}
+        mappings["supervisors"] = instance.supervisors
+    for key, mapping in mappings.items():
         lines = ",".join(f"\n  {encode(name)}: {encode(value)}" for name, value in mapping.items())
         parts.append(f'"{key}": {{{lines}}}')
     return "{" + ",\n ".join(parts) + "}\n"
@@ -50,37 +80,51 @@ def pair_rows(instance: Instance) -> Iterator[Sequence[object]]:
         yield ["", instance.names[HOSPITALS][at], "", "", int(hospitals.capacity[at])][:width]
 
 
+def _ids(names: Sequence[str], many: str, layout: str, notes: list[str]) -> dict[str, str]:
+    """Each name's number in the text, in the order of the numbers."""
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    keeps = (
+        set(names) == set(numbers)
+        if layout == "matchingproblems"
+        else all(re.fullmatch("[1-9][0-9]{0,17}", name) for name in names)
+    )
+    if keeps:
+        return {name: name for name in sorted(names, key=int)}
+    notes.append(
+        f"The {layout} layout holds numbers, not names: the {many} are numbered from 1 in their "
+        f"order, so {names[0]} is 1."
+    )
+    return dict(zip(names, numbers, strict=True))
+
+
 def bracket_text(instance: Instance, layout: str, notes: list[str]) -> str:
-    *lists, capacities = instance.to_dicts()
+    doctors, hospitals, capacities = instance.to_dicts()
     if layout == "no-capacity" and set(capacities.values()) - {1}:
         raise InputError("the no-capacity layout cannot hold this market's capacities")
-    ids = []
-    for side, names in enumerate(instance.names):
-        numbers = [str(number) for number in range(1, len(names) + 1)]
-        keeps = (
-            set(names) == set(numbers)
-            if layout == "matchingproblems"
-            else all(re.fullmatch("[1-9][0-9]{0,17}", name) for name in names)
+    ids = [
+        _ids(names.all, instance.words.many(side), layout, notes)
+        for side, names in enumerate(instance.names)
+    ]
+    has_quotas = layout == "matchingproblems"
+
+    def line(head: Sequence[object], ranking: Ranking, other: Mapping[str, str]) -> str:
+        ties = (
+            other[tie] if isinstance(tie, str) else f"({' '.join(map(other.__getitem__, tie))})"
+            for tie in ranking
         )
-        ids.append(dict(zip(names, names if keeps else numbers, strict=True)))
-        if not keeps:
-            notes.append(
-                f"The {layout} layout holds numbers, not names: the {instance.words.many(side)} "
-                f"are numbered from 1 in their order, so {names[0]} is 1."
-            )
-    sizes = [str(len(names)) for names in instance.names]
+        return " ".join([*(f"{field}:" if has_quotas else str(field) for field in head), *ties])
+
+    supervisors = instance.supervisors
+    owner = {own: name for name, entry in supervisors.items() for own in entry["hospitals"]}
+    ids += [_ids(list(supervisors), "supervisors", layout, notes)] if supervisors else []
+    sizes = [str(len(own)) for own in ids]
     lines = ["0", *sizes] if layout == "glasgow" else [" ".join(sizes)]
-    for side, rankings in enumerate(lists):
-        own, other = ids[side], ids[1 - side]
-        for name, ranking in sorted(rankings.items(), key=lambda item: int(own[item[0]])):
-            head = [own[name]]
-            if side == HOSPITALS and layout != "no-capacity":
-                head += ["0"] * (layout == "matchingproblems") + [str(capacities[name])]
-            if layout == "matchingproblems":
-                head = [f"{field}:" for field in head]
-            ties = (
-                other[tie] if isinstance(tie, str) else f"({' '.join(map(other.__getitem__, tie))})"
-                for tie in ranking
-            )
-            lines.append(" ".join([*head, *ties]))
+    lines += [line([own], doctors[name], ids[HOSPITALS]) for name, own in ids[DOCTORS].items()]
+    for name, own in ids[HOSPITALS].items():
+        seats = [] if layout == "no-capacity" else [0] * has_quotas + [capacities[name]]
+        rest: Ranking = [owner[name]] if supervisors else hospitals[name]
+        lines.append(line([own, *seats], rest, ids[-1 if supervisors else DOCTORS]))
+    for name, own in ids[-1].items() if supervisors else ():
+        limit, ranking = supervisors[name]["capacity"], cast(Ranking, supervisors[name]["ranking"])
+        lines.append(line([own, *[0, limit] * has_quotas, limit], ranking, ids[DOCTORS]))
     return "\n".join(lines) + "\n"

@@ -12,7 +12,7 @@ from ..market.kinds import FilePath, Source, WrittenFormat
 from ..tables.cells import clean_name, guarded
 from ..tables.options import BRACKET_FORMATS
 from .atomic import write_text
-from .markets import bracket_text, instance_json, pair_rows
+from .markets import bracket_text, instance_json, pair_rows, require_room
 from .result_tables import allocation_rows, frontier_rows, result_sheets
 from .spreadsheets import write_rows, write_sheets
 
@@ -35,7 +35,8 @@ def write(
 
     The name's ending picks .json, .csv, .tsv or .xlsx, and for an instance also .txt (algmatch's
     layout). `format` overrides that for an instance: "json", "pairs", "algmatch", "glasgow",
-    "matchingproblems" or "no-capacity". What the target cannot hold gives an `InputWarning`.
+    "matchingproblems" or "no-capacity". Names that the target cannot hold give an `InputWarning`.
+    Supervisors need .json or .txt, and several places for a doctor need .json.
     """
     if isinstance(item, Instance):
         warn_of(_write_instance(item, path, format))
@@ -67,6 +68,7 @@ def _write_instance(instance: Instance, path: FilePath, layout: str | None) -> l
             require_suffix(path, INSTANCE_SUFFIXES), "pairs"
         )
     require_one_of("the format to write", layout, INSTANCE_FORMATS)
+    require_room(instance, layout, path)
     notes: list[str] = []
     if layout == "json":
         write_text(path, instance_json(instance))

@@ -1,5 +1,6 @@
 """Names and numbers as people type them."""
 
+import csv
 import math
 import re
 import unicodedata
@@ -34,6 +35,18 @@ def clean_name(cell: str) -> str:
 def guarded(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
+
+
+def split_list(option: str) -> list[str]:
+    """The entries of an option such as A,B,C. One with a comma of its own goes in quotes."""
+    cells = next(csv.reader([option.replace("\n", " ").replace("\r", " ")], skipinitialspace=True))
+    return [trimmed(cell) for cell in cells if trimmed(cell)]
+
+
+def joined_list(entries: list[str]) -> str:
+    """What `split_list` takes apart."""
+    quoted = ('"' + e.replace('"', '""') + '"' if "," in e or e[:1] == '"' else e for e in entries)
+    return ",".join(quoted)
 
 
 def _normal(cell: str) -> str:

@@ -9,7 +9,6 @@ from ..market import limits
 from ..market.kinds import FilePath
 
 HEAD_BYTES = 2**21  # a larger file is read by Polars, once a sample has shown its layout
-SAMPLE_BYTES = 2**18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,7 +25,7 @@ def read_bytes(path: FilePath, only_head: bool = False) -> tuple[bytes, bool]:
             size = os.fstat(file.fileno()).st_size
             limits.require_within(str(path), size, limits.MAX_FILE_BYTES, "bytes")
             whole = not only_head or size <= HEAD_BYTES
-            data = file.read() if whole else file.read(SAMPLE_BYTES)
+            data = file.read() if whole else file.read(HEAD_BYTES)
     except (OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise

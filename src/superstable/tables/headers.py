@@ -45,6 +45,8 @@ _BEST = re.compile(r"(\d+|low|high|small|larg|big)[a-z]*\s*(?:=| is| being)\s*(?
 _GOOD = ("best", "better", "top", "high", "most", "first", "fav")
 _BAD = ("wors", "low", "least", "last")
 _CHOICE = {"choice", "preference", "pref", "rank", "option", "pick", "wish", "priority"}
+_LAST_NAME = ("last", "family", "sur")
+_SUPERVISOR = {"supervisor", "lecturer"}
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
 _NUMBER_OF = {word: number for number, word in enumerate(_ORDINALS.split(), 1)} | {"top": 1}
 
@@ -67,6 +69,15 @@ def _unglued(word: str) -> list[str]:
 def noun(header: str) -> str:
     """What a column of names holds: "Student ID" gives "student", and "Name" nothing."""
     return " ".join(word for word in tokens(header) if word not in _FILLER | _RELATIVE)
+
+
+def names_rows(header: str) -> bool:
+    """Whether a header is one that a column of names has: "Name", "ID" or "Student"."""
+    return bool(tokens(header)) and (not noun(header) or noun(header) in SIDE_OF)
+
+
+def is_id(header: str) -> bool:
+    return names_rows(header) and bool({"id", "number", "code"}.intersection(tokens(header)))
 
 
 def side_named(text: str) -> tuple[int, str] | None:
@@ -145,3 +156,22 @@ def is_statistic(name: str) -> bool:
 def is_bookkeeping(header: str) -> bool:
     """Whether a form's export adds this column of its own accord."""
     return bool({"timestamp", "time", "date", "email", "mail"}.intersection(tokens(header)))
+
+
+def place_in_series(header: str) -> int | None:
+    """The one number in a header of any language, such as "Wunsch 2" or "2e choix"."""
+    if (number := choice_number(header)) is not None:
+        return number
+    digits = re.findall(r"\d+", re.sub(r"^Q\d+[_. ](?=.*\d)", "", header[:300]))
+    return int(digits[0]) if len(digits) == 1 and len(digits[0]) < 4 else None
+
+
+def name_part(header: str) -> int | None:
+    """0 for a column of first names, and 1 for one of last names."""
+    words = [word for word in tokens(header) if word not in _FILLER and word not in SIDE_OF]
+    word = "".join(words).removesuffix("name")
+    return 0 if word in ("first", "given", "fore") else 1 if word in _LAST_NAME else None
+
+
+def is_supervisor(header: str) -> bool:
+    return bool(_SUPERVISOR.intersection(word.removesuffix("s") for word in tokens(header)))

@@ -1,9 +1,8 @@
-"""A table, whatever it came from, and its columns as names or numbers."""
+"""A table, whatever it came from, and its columns as text or names."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from statistics import median_high
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -11,19 +10,13 @@ from ..arrays.basics import Array, Ints
 from ..errors import InputError
 from ..market import limits
 from ..market.names import Names
-from ..phrases import counted, listing, suggestion
+from ..phrases import counted, folded, listing
 from . import headers
-from .cells import (
-    MISSING,
-    as_number,
-    clean_name,
-    clear_mark,
-    is_number,
-    number_text,
-    trimmed,
-    unclear_mark,
-)
+from .cells import MISSING, clean_name, is_number, number_text, trimmed
+from .heading import SAMPLE_ROWS, TITLE_SEARCH, Row, find_heading, sample_of
+from .numbers import column_numbers
 from .options import Options
+from .profiles import Profile
 
 if TYPE_CHECKING:
     from polars import Series
@@ -31,7 +24,15 @@ if TYPE_CHECKING:
     Cells = Sequence[str] | Array | Series
 
 BLANK = -1
-TITLE_SEARCH = 60
+SAMPLE_CELLS = 100_000
+
+
+class Fault(NamedTuple):
+    """A workbook's cell that holds an error or an unsaved formula, and was read as blank."""
+
+    line: int
+    header: str
+    text: str
 
 
 @dataclass
@@ -48,6 +49,8 @@ class Table:
     semicolons: bool = False  # a sign of a country where 1.234 may be a thousand and more
     from_workbook: bool = False  # then 1.125 is how a stored number looks, in any country
     title: str = ""  # a sheet's or a file's name, which may say whose preferences it holds
+    faults: Sequence[Fault] = ()
+    _profiles: dict[int, Profile] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def place(self) -> Callable[[int | np.integer], str]:
@@ -55,23 +58,68 @@ class Table:
         prefix, lines = f"{self.source}, {self.unit}", self.lines
         return lambda row: f"{prefix} {lines[int(row)]}"
 
+    @property
+    def headed(self) -> bool:
+        return any(self.header)
+
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.source}, {self.unit} {self.header_line}: {cause}")
 
-    def column_for(self, role: str) -> int | None:
-        """The column that the user named for a role, if this table has it."""
+    def label(self, column: int) -> str:
+        """What a user calls a column in an option: its header, or else its number."""
+        return self.header[column] or str(column + 1)
+
+    def shown(self, column: int) -> str:
+        return repr(self.header[column]) if self.header[column] else f"column {column + 1}"
+
+    def find(self, wanted: str) -> int | None:
+        """The column with this header, or with this number if it has no header."""
+        labels = list(map(self.label, range(len(self.header))))
+        if wanted in labels:
+            return labels.index(wanted)
+        for likeness in (folded, headers.tokens):
+            for at, header in enumerate(self.header):
+                if likeness(header) and likeness(header) == likeness(wanted):
+                    return at
+        return None
+
+    def columns_for(self, role: str) -> list[int]:
+        """The columns that the user named for a role. A+B joins the two parts of a name."""
         wanted = self.options.columns.get(role)
         if wanted is None:
-            return None
-        alike = [
-            at for at, h in enumerate(self.header) if headers.tokens(h) == headers.tokens(wanted)
-        ]
-        return next((at for at in alike if self.header[at] == wanted), alike[0] if alike else None)
+            return []
+        whole = self.find(wanted)
+        found = [whole] if whole is not None else list(map(self.find, wanted.split("+")))
+        return [] if None in found else [at for at in found if at is not None]
+
+    def column_for(self, role: str) -> int | None:
+        return next(iter(self.columns_for(role)), None)
+
+    def ignored(self) -> set[int]:
+        """The columns that the user told us to leave out."""
+        return {at for name in self.options.ignore if (at := self.find(name)) is not None}
 
     def with_header_as_row(self) -> "Table":
         columns: list[Cells] = [[first, *self.texts(at)] for at, first in enumerate(self.header)]
         lines = [self.header_line, *self.lines]
         return replace(self, header=[""] * len(columns), columns=columns, lines=lines)
+
+    def with_rows(self, rows: Array) -> "Table":
+        columns: list[Cells] = [
+            [cells[row] for row in rows.tolist()] if isinstance(cells, Sequence) else cells[rows]
+            for cells in self.columns
+        ]
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows.tolist()])
+
+    def profile(self, column: int) -> Profile:
+        if column not in self._profiles:
+            cells = self.columns[column][: min(SAMPLE_ROWS, 8 + SAMPLE_CELLS // len(self.header))]
+            if isinstance(cells, np.ndarray):
+                texts = list(map(number_text if cells.dtype.kind == "f" else str, cells.tolist()))
+            else:
+                texts = [cell or "" for cell in cells]
+            self._profiles[column] = Profile(texts)
+        return self._profiles[column]
 
     def distinct(self, column: int) -> tuple[list[str], Ints]:
         """A column's different cells, and which of them each row has."""
@@ -81,9 +129,7 @@ class Table:
             text = number_text if cells.dtype.kind == "f" else str
             return list(map(text, values.tolist())), codes.astype(np.int32)
         if isinstance(cells, Sequence):
-            seen: dict[str, int] = {}
-            numbered = [seen.setdefault(cell, len(seen)) for cell in cells]
-            return list(seen), np.array(numbered, np.int32)
+            return _numbered(cells)
         from .long_columns import factorise
 
         labels, numbers = factorise(cells)
@@ -95,6 +141,8 @@ class Table:
         if isinstance(cells, np.ndarray):
             return False
         first = [trimmed(cell or "") for cell in cells[:TITLE_SEARCH]]
+        known = set(map(folded, [*self.options.grades, *self.options.unacceptable]))
+        first = [cell for cell in first if folded(cell) not in known]
         words = (cell.casefold().lstrip("+-") not in {*MISSING, "nan", "inf"} for cell in first)
         return any(words) and not any(map(is_number, first))
 
@@ -102,10 +150,13 @@ class Table:
         labels, codes = self.distinct(column)
         return [labels[code] for code in codes.tolist()]
 
-    def names(self, column: int) -> tuple[Names, Ints]:
-        """A column's names, and each row's index among them, or BLANK."""
+    def names(self, column: int, *more: int) -> tuple[Names, Ints]:
+        """The names in a column, or in several joined, and each row's index, or BLANK."""
         cells = self.columns[column]
-        if isinstance(cells, Sequence | np.ndarray):
+        if more:
+            rows = zip(*map(self.texts, (column, *more)), strict=True)
+            labels, codes = _numbered([" ".join(filter(None, map(clean_name, r))) for r in rows])
+        elif isinstance(cells, Sequence | np.ndarray):
             labels, codes = self.distinct(column)
         else:
             from .long_columns import are_clean, factorise, lazy_names
@@ -123,98 +174,68 @@ class Table:
                 break
         return Names.of(seen), np.array(merged, np.int32)[codes]
 
-    def numbers(self, columns: Sequence[int]) -> list[Array]:
-        """These columns as numbers, with NaN for a blank. They share one decimal mark."""
-        ready = {column: self._plain_numbers(column) for column in columns}
-        texts = {column: self.distinct(column) for column in columns if ready[column] is None}
-        mark = self._decimal_mark(texts)
-        parsed: dict[str, float] = {}
-        for column, (labels, codes) in texts.items():
-            for code, label in enumerate(labels):
-                try:
-                    if label not in parsed:
-                        stored = self.from_workbook and unclear_mark(label) == "."
-                        parsed[label] = as_number(label, "." if stored else mark)
-                except ValueError as cause:
-                    raise self.cell_error(np.argmax(codes == code), column, label, cause) from None
-            ready[column] = np.array([parsed[label] for label in labels], float)[codes]
-        return [values for column in columns if (values := ready[column]) is not None]
+    def numbers(
+        self, columns: Sequence[int], worded: Callable[[str], float | None] | None = None
+    ) -> list[Array]:
+        """These columns as numbers, with NaN for a blank. `worded` has the first say on a cell."""
+        return column_numbers(self, columns, worded)
 
     def cell_error(self, row: Any, column: int, cell: str, cause: object) -> InputError:
         label = repr(self.header[column]) if self.header[column] else column + 1
         return InputError(f"{self.place(row)}, column {label}: {cell!r:.60} {cause}")
 
-    def _plain_numbers(self, column: int) -> Array | None:
-        cells = self.columns[column]
-        if isinstance(cells, np.ndarray):
-            return None if cells.dtype.kind == "f" and np.isinf(cells).any() else cells
-        if isinstance(cells, Sequence) or self.semicolons or self.options.decimal == "comma":
-            return None
-        from .long_columns import plain_numbers
-
-        return plain_numbers(cells)
-
-    def _decimal_mark(self, texts: dict[int, tuple[list[str], Ints]]) -> str:
-        if self.options.decimal:
-            return "," if self.options.decimal == "comma" else "."
-        cells = {label for labels, _ in texts.values() for label in labels}
-        cells = {cell for cell in cells if "," in cell or "." in cell}
-        shown = {mark for cell in cells if (mark := clear_mark(cell))}
-        if len(shown) == 1:
-            return shown.pop()
-        for column, (labels, codes) in texts.items():
-            for code, label in enumerate(labels):
-                mark = unclear_mark(label) if label in cells else None
-                if mark == "," or (mark and (self.semicolons or shown)):
-                    cause = (
-                        "can be read two ways; say which with --decimal point or --decimal comma"
-                    )
-                    raise self.cell_error(np.argmax(codes == code), column, label, cause)
-        return "."
-
     def note(self, text: str) -> None:
-        if text not in self.options.notes:
-            self.options.notes.append(text)
+        self.options.note(text)
 
     def note_unused(self, used: Iterable[int | None]) -> None:
-        taken = set(used)
+        taken = {*used, *self.ignored()}
         unused = [
-            repr(header)
+            f"{header!r}" if len(header) < 50 else f"{header[:45] + '...'!r}"
             for at, header in enumerate(self.header)
-            if header and at not in taken and not headers.is_bookkeeping(header)
+            if at not in taken and header and not headers.is_bookkeeping(header)
+        ]
+        unused += [
+            self.shown(at)
+            for at, header in enumerate(self.header)
+            if at not in taken and not header and self.profile(at).kind == "text"
         ]
         if unused:
-            count, which = counted(len(unused), "column"), listing(unused, len(unused))
+            count, which = counted(len(unused), "column"), listing(unused, len(unused), 12)
             self.note(f"Ignored {count} of {self.source}: {which}.")
 
 
-def require_named_columns(tables: Sequence[Table], options: Options) -> None:
-    for role, wanted in options.columns.items():
-        if all(table.column_for(role) is None for table in tables):
-            known = (header for table in tables for header in table.header)
-            raise InputError(f"--column: no column is called {wanted!r}{suggestion(wanted, known)}")
+def _numbered(cells: Sequence[str]) -> tuple[list[str], Ints]:
+    seen: dict[str, int] = {}
+    numbered = [seen.setdefault(cell, len(seen)) for cell in cells]
+    return list(seen), np.array(numbered, np.int32)
+
+
+def note_repeated_header(source: str, unit: str, line: int, options: Options) -> None:
+    options.note(f"Skipped the header where {source} repeats it, at {unit} {line}.")
 
 
 def table_from_rows(
-    source: str, rows: Iterable[tuple[int, list[str]]], options: Options, unit: str = "line"
+    source: str,
+    rows: Iterable[Row],
+    options: Options,
+    unit: str = "line",
+    faults: Sequence[tuple[int, int, str]] = (),
 ) -> Table:
-    """A table from numbered rows, without its titles, empty rows and empty margins."""
+    """A table from numbered rows, without its titles, empty rows and empty margins.
+
+    Each of the `faults` has a cell's line, its column and what to say of it.
+    """
     filled = [(line, cells) for line, cells in rows if trimmed("".join(cells))]
     if not filled:
         raise InputError(f"{source}: the table is empty")
-    at = header_position([cells for _, cells in filled[:TITLE_SEARCH]])
-    (header_line, header), body = filled[at], filled[at + 1 :]
-    if at:
-        options.notes.append(f"Skipped {counted(at, 'title row')} above the header of {source}.")
-    if repeats := [line for line, cells in body if cells == header]:
-        options.notes.append(
-            f"Skipped the header where {source} repeats it, at {unit} {repeats[0]}."
-        )
-        body = [(line, cells) for line, cells in body if cells != header]
-    shifted = all(len(cells) == len(header) + 1 and trimmed(cells[-1]) for _, cells in body)
-    numeric = body and all(is_number(c) or c.casefold() in MISSING for c in body[0][1][1:])
-    if shifted and numeric and not any(map(headers.direction, header)):
-        header = ["", *header]  # R leaves out the corner of a matrix
+    heading = find_heading(sample_of(filled)[0], source, options)
+    (header_line, top), body = filled[heading.titles], filled[heading.start :]
+    header = heading.header
+    if not heading.depth:
+        header = [""] * max(len(cells) for _, cells in body)
+    elif repeats := [line for line, cells in body if cells == top]:
+        note_repeated_header(source, unit, repeats[0], options)
+        body = [(line, cells) for line, cells in body if cells != top]
     width = len(header)
     limits.require_within(source, width, limits.MAX_COLUMNS, "columns")
     limits.require_within(source, width * len(body), limits.MAX_PAIRS, "cells")
@@ -222,29 +243,19 @@ def table_from_rows(
         if len(cells) > width and trimmed("".join(cells[width:])):
             raise InputError(
                 f"{source}, {unit} {line}: {len(cells)} cells, but the header ({unit} "
-                f"{header_line}) has {width}. A value that holds the separator needs quotes"
+                f"{header_line}) has {width}. A value that holds the separator needs quotes. "
+                "If there is no header, give --no-header"
             )
         cells += [""] * (width - len(cells))
     columns = [[cells[at] for _, cells in body] for at in range(width)]
-    kept = [at for at in range(width) if trimmed(header[at]) or trimmed("".join(columns[at]))]
+    kept = [at for at in range(width) if header[at] or trimmed("".join(columns[at]))]
     return Table(
         source,
-        [trimmed(header[at]) for at in kept],
+        [header[at] for at in kept],
         [columns[at] for at in kept],
         [line for line, _ in body],
         options,
         unit,
         header_line,
+        faults=[Fault(line, header[at], text) for line, at, text in faults if 0 <= at < width],
     )
-
-
-def header_position(rows: list[list[str]]) -> int:
-    """The first row that is as full as a typical one. A matrix may leave its corner blank."""
-    filled = [[at for at, cell in enumerate(cells) if trimmed(cell)] for cells in rows]
-    margin = min(cells[0] for cells in filled)
-    typical = max(2, median_high(map(len, filled)))
-    for at, cells in enumerate(filled):
-        cornerless = len(rows[at]) + 1 == len(rows[-1]) and len(cells) > 1
-        if len(cells) + (cells[0] == margin + 1 or (cornerless and at == 0)) >= typical:
-            return at
-    return 0

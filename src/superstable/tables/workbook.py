@@ -4,59 +4,142 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any, NamedTuple
+from xml.parsers.expat import ExpatError
 
 from ..errors import InputError
 from ..market import limits
 from ..phrases import counted, listing, suggestion
 from .cells import number_text
 from .options import Options
+from .sheet_survey import Survey, cell_name, survey_sheets
 from .table import Table, table_from_rows
 
-_ERROR_CELL = re.compile(
-    rb'<c r="(\w+)"[^>]*? t="e"[^>]*>(?:<f[^>]*>[^<]*</f>)?<v>(#[^N<][^<]*|#N[AU][^<]*)<'
+# The reader holds every cell up to the furthest, so a large sheet must not be nearly empty.
+SPARSE_FROM, SPARSEST = 5_000_000, 100
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, ExpatError, SyntaxError, EOFError),
+    *(LookupError, RuntimeError, ValueError),
 )
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*[^/>]>|<c r="([A-Z]{1,3})(\d{1,7})">')
+
+
+class _Sheet(NamedTuple):
+    name: str
+    rows: list[list[str]] | None  # None if it is hidden
+    faults: Sequence[tuple[int, int, str]] = ()  # each one's row, column and error
+    margin: int = 0  # the columns left of `rows`
 
 
 def read_sheets(data: bytes, source: str, options: Options) -> list[Table]:
     """A table for each sheet that has content and is not hidden, unless the user named it."""
-    import fastexcel
-
-    if data.startswith(b"PK"):
-        _inspect(data, source, options)
+    wanted = {name.strip().casefold() for name in options.sheets}
     tables = []
-    try:
-        book = fastexcel.read_excel(data)
-        for name in book.sheet_names:
-            # Text keeps 007, and numbers keep the digits that the text form rounds away.
-            texts, numbers = (
-                book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
-                for kind in ("string", "float")
-            )
-            if texts.visible != "visible" and name not in options.sheets:
-                options.notes.append(f"Ignored the hidden sheet {name!r} of {source}.")
-                continue
-            rows = zip(texts.to_polars().rows(), numbers.to_polars().rows(), strict=True)
-            cells = [list(map(_cell, *row)) for row in rows]
-            if any("".join(row).strip() for row in cells):
-                quiet = replace(options, notes=[])
-                table = table_from_rows(
-                    f"{source}, sheet {name!r}", enumerate(cells, 1), quiet, "row"
-                )
-                tables.append(replace(table, title=name, from_workbook=True))
-    except fastexcel.FastExcelError as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"{source}: cannot read the workbook: {cause}") from None
+    for name, rows, faults, margin in (_zipped if data[:2] == b"PK" else _old)(
+        data, source, wanted
+    ):
+        if rows is None:
+            options.note(f"Ignored the hidden sheet {name!r} of {source}.")
+        elif any("".join(row).strip() for row in rows):
+            place, quiet = f"{source}, sheet {name!r}", replace(options, notes=[])
+            cells = [(row, at - margin, f"{cell_name(row, at)} {text}") for row, at, text in faults]
+            if cells:
+                which = listing((text for *_, text in cells), len(cells), 5)
+                quiet.note(f"Read {counted(len(cells), 'cell')} of {place} as blank: {which}.")
+            table = table_from_rows(place, enumerate(rows, 1), quiet, "row", cells)
+            tables.append(replace(table, title=name, from_workbook=True))
     if not tables:
         raise InputError(f"{source}: the workbook is empty")
     return tables
 
 
+def _unreadable(source: str, error: Exception) -> InputError:
+    cause = str(error).partition("\n")[0] or "it is damaged"
+    return InputError(f"{source}: cannot read the workbook: {cause}")
+
+
+def _zipped(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
+    import fastexcel
+
+    try:
+        surveys = survey_sheets(data, source, wanted)
+    except _DAMAGE as error:
+        raise error if isinstance(error, InputError) else _unreadable(source, error) from None
+    survey: Survey | None = None
+    try:
+        book = fastexcel.read_excel(data)
+        for name in book.sheet_names:
+            if (survey := surveys.get(name, Survey())) is None:
+                yield _Sheet(name, None)
+                continue
+            _require_compact(survey, f"{source}, sheet {name!r}")
+            # Text keeps 007, and numbers keep the digits that the text form rounds away.
+            texts, numbers = (
+                book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
+                for kind in ("string", "float")
+            )
+            if texts.visible != "visible" and name.strip().casefold() not in wanted:
+                yield _Sheet(name, None)
+                continue
+            rows = zip(texts.to_polars().rows(), numbers.to_polars().rows(), strict=True)
+            yield _Sheet(name, [list(map(_cell, *row)) for row in rows], survey.faults, survey.left)
+    except fastexcel.FastExcelError as error:
+        for row, column, text in survey.faults if survey else ():
+            if text in str(error):
+                place = f"{source}, sheet {name!r}, cell {cell_name(row, column)}"
+                raise InputError(f"{place}: it holds the error {text}") from None
+        raise _unreadable(source, error) from None
+
+
+def _require_compact(survey: Survey, place: str) -> None:
+    if survey.area > max(SPARSE_FROM, SPARSEST * survey.filled):
+        far = dict.fromkeys([cell_name(*survey.bottom), cell_name(*survey.right[::-1])])
+        raise InputError(
+            f"{place}: it reaches to {' and '.join(far)}, which makes {survey.area:,} cells on a "
+            f"sheet with only {survey.filled:,} filled. Delete the stray cell, or hide the sheet"
+        )
+    limits.require_within(place, survey.area, limits.MAX_SHEET_CELLS, "cells on a sheet")
+
+
+def _old(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
+    """An .xls file goes through xlrd, which can tell an error from a blank."""
+    import xlrd
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE and 61 <= cell.value < 2_900_000:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return "true" if cell.value else "false"
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            return number_text(float(cell.value))
+        return "" if cell.ctype == xlrd.XL_CELL_ERROR else str(cell.value)
+
+    try:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    except Exception as error:  # damage shows as errors of many types
+        raise _unreadable(source, error) from None
+    for sheet in book.sheets():
+        if sheet.visibility and sheet.name.strip().casefold() not in wanted:
+            yield _Sheet(sheet.name, None)
+            continue
+        rows = list(sheet.get_rows())
+        faults = [
+            (line, at, xlrd.error_text_from_code.get(cell.value, "an error"))
+            for line, row in enumerate(rows, 1)
+            for at, cell in enumerate(row)
+            if cell.ctype == xlrd.XL_CELL_ERROR
+        ]
+        padded = [
+            [*map(text, row), *[""] * (sheet.ncols - len(row))] if row else [] for row in rows
+        ]
+        yield _Sheet(sheet.name, padded, faults)
+
+
 def taken_up(sheet: Table, options: Options) -> Table:
     """A sheet that is going to be read, so that the notes about it count."""
-    options.notes.extend(sheet.options.notes)
+    for note in sheet.options.notes:
+        options.note(note)
     return replace(sheet, options=options)
 
 
@@ -78,40 +161,3 @@ def _cell(text: str | None, number: float | None) -> str:
         return text or ""
     typed_as_text = "." in text and float(text) == number and len(text) < 10
     return text if typed_as_text else number_text(number)
-
-
-def _inspect(data: bytes, source: str, options: Options) -> None:
-    """Refuse what would not fit in memory, and report the errors that are read as blanks."""
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        size = sum(member.file_size for member in archive.infolist())
-        limits.require_within(source, size, limits.MAX_WORKBOOK_BYTES, "unpacked bytes")
-        sheets = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        NotImplementedError,
-        RuntimeError,
-        ValueError,
-    ) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{source}: cannot read the workbook: {error}") from None
-    for xml in sheets:
-        if re.search(rb'<c r="[A-Z]{2}', xml):
-            filled = [(a or c, int(b or d)) for a, b, c, d in _FILLED_CELL.findall(xml)]
-            letters = max((column for column, _ in filled), key=lambda c: (len(c), c), default=b"")
-            width = sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
-            area = width * max((row for _, row in filled), default=0)
-            limits.require_within(source, area, limits.MAX_SHEET_CELLS, "cells on a sheet")
-    errors = [
-        b" ".join(found).decode(errors="replace")
-        for xml in sheets
-        for found in _ERROR_CELL.findall(xml)
-    ]
-    if errors:
-        options.notes.append(
-            f"Read {counted(len(errors), 'formula error')} of {source} as blank: "
-            f"{listing(errors, len(errors), 5)}."
-        )
