@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import BLOCK, Array, Ints, frozen, together
-from ..arrays.kernels import Kernel, helper
+from ..arrays.basics import BLOCK, Array, frozen, together
+from ..arrays.kernels import Kernel, inlined
 from .arranging import frozen_lists
 from .lists import Lists, Market
 
@@ -32,56 +32,42 @@ def _pack(bits: Array, flip: int, shift: int, words: Array) -> None:
             words[row, column] = key >> shift << shift | column
 
 
-@helper
-def _settle(values: Array, sign: float, partner: Ints, first: int, end: int) -> None:
-    """Order a run that the words' high bits do not tell apart, keeping ties as they are."""
-    run = partner[first:end].copy()
-    partner[first:end] = run[np.argsort(sign * values[run], kind="mergesort")]
+@inlined
+def _fill(values: Array, sign: float, keys: Array, mask: int, out: Sorted, row: int) -> float:
+    """Write a row's list from its sorted words. Gives its least gap, negative if out of order."""
+    partner, rank, position = out.partner[row], out.rank[row], out.position[row]
+    level, closest, above = -1, np.inf, -np.inf
+    for at in range(len(keys)):
+        column = np.uint32(keys[at] & mask)  # unsigned, to spare a check on each use
+        value = sign * values[column]
+        level += value != above
+        closest = min(closest, value - above if value != above else np.inf)
+        partner[at], rank[at], position[column], above = column, level, at, value
+    return closest
 
 
 @Kernel
 def _unpack(values: Array, sign: float, words: Array, shift: int, out: Sorted, top: int) -> None:
-    width, mask = words.shape[1], (1 << shift) - 1
+    mask = (1 << shift) - 1
     for row in range(len(words)):
-        own, keys, partner = values[row], words[row], out.partner[top + row]
-        rank, position = out.rank[top + row], out.position[top + row]
-        for at in range(width):
-            partner[at] = keys[at] & mask
-        at, level, closest, above = 0, -1, np.inf, -np.inf
-        while at < width:
-            value = sign * own[partner[at]]
-            if value < above:  # rare: go back, and sort the run by its whole values
-                first, end = at, at
-                while first and keys[first - 1] >> shift == keys[at] >> shift:
-                    first -= 1
-                while end < width and keys[end] >> shift == keys[at] >> shift:
-                    end += 1
-                _settle(own, sign, partner, first, end)
-                at, level = first, rank[first - 1] if first else -1
-                above = sign * own[partner[first - 1]] if first else -np.inf
-                continue
-            if value > above:
-                level += 1
-                closest = min(closest, value - above)
-            rank[at], position[partner[at]], above = level, at, value
-            at += 1
-        out.closest[top + row] = closest
+        out.closest[top + row] = _fill(values[row], sign, words[row], mask, out, top + row)
 
 
 @Kernel
-def _mirror(partner: Array, position: Array, mirror: Array, first: int, end: int) -> None:
-    """Where each pair of these rows stands in the other side's lists, which `position` gives."""
+def _mirror(partner: Array, position: Array, tile: Array, mirror: Array) -> None:
+    """Where each pair stands in the other side's lists, whose rows `position` has."""
     agents, others = partner.shape
-    tile = np.empty((TILE, others), np.int32)
-    for top in range(first, end, TILE):
-        height = min(TILE, end - top)
-        for left in range(0, others, 16):
+    for top in range(0, agents, TILE):
+        height = min(TILE, agents - top)
+        for other in range(others):
+            source, target = position[other, top : top + height], tile[other]
             for row in range(height):
-                for other in range(left, min(left + 16, others)):
-                    tile[row, other] = other * agents + position[other, top + row]
+                target[row] = source[row]
         for row in range(height):
+            listed, twins = partner[top + row], mirror[top + row]
             for at in range(others):
-                mirror[top + row, at] = tile[row, partner[top + row, at]]
+                column = np.uint32(listed[at])
+                twins[at] = np.int64(column) * agents + tile[column, row]
 
 
 def sort_rows(values: Array, descending: bool) -> Sorted:
@@ -90,16 +76,22 @@ def sort_rows(values: Array, descending: bool) -> Sorted:
     small = np.int16 if others < 2**15 else np.int32
     partner, rank = (np.empty(values.shape, np.int32) for _ in range(2))
     out = Sorted(partner, rank, np.empty(values.shape, small), np.empty(agents))
-    shift, step = others.bit_length(), max(16, BLOCK // others)
+    shift, step = others.bit_length(), max(1, BLOCK // others)
     pack, unpack = _pack.sized(values.size), _unpack.sized(values.size)
-    words = np.empty((step, others), np.int64)
+    words, sign = np.empty((step, others), np.int64), -1.0 if descending else 1.0
     for top in range(0, agents, step):
-        block = np.require(values[top : top + step], np.float64, ["C", "W"])
+        block = values[top : top + step]
+        # Columns are first copied as they lie, so that they are turned inside the cache.
+        block = block if block.flags.c_contiguous else block.copy("K")
+        block = np.require(block, np.float64, ["C", "W"])
         keys = words[: len(block)]
         pack(block.view(np.int64), descending, shift, keys)
         keys.sort()
-        with np.errstate(over="ignore"):
-            unpack(block, -1.0 if descending else 1.0, keys, shift, out, top)
+        unpack(block, sign, keys, shift, out, top)
+        # Rarely, values differ only in the bits that the column took.
+        for row in np.flatnonzero(out.closest[top : top + step] < 0).tolist():
+            keys[row] = np.argsort(sign * block[row], kind="stable")
+            unpack(block[row : row + 1], sign, keys[row : row + 1], shift, out, top + row)
     return out
 
 
@@ -111,9 +103,8 @@ def dense_market(sides: tuple[Sorted, Sorted]) -> Market:
     def lists(own: Sorted, other: Sorted) -> Lists:
         agents, others = own.partner.shape
         mirror = np.empty(own.partner.shape, np.int32)
-        link(own.partner, other.position, mirror, 0, agents)
-        columns = (column.ravel() for column in (own.partner, own.rank, mirror))
-        partner, rank, twin = columns
+        link(own.partner, other.position, np.empty((others, TILE), other.position.dtype), mirror)
+        partner, rank, twin = own.partner.ravel(), own.rank.ravel(), mirror.ravel()
         return frozen_lists(np.arange(agents + 1) * others, partner, rank, twin, np.ones(agents))
 
     return together(size, lambda: lists(*sides), lambda: lists(*sides[::-1]))
