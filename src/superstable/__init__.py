@@ -14,6 +14,7 @@ from .matching.solving import solve
 from .output.writing import convert, write
 from .present.explaining import explain
 from .present.facts import Explanation
+from .present.inspecting import Inspection, inspect
 from .present.plots import plot_frontier, plot_market, plot_ranks
 from .present.reporting import report
 from .repairs.frontier import frontier
@@ -29,6 +30,7 @@ __all__ = [
     "Frontier",
     "InputError",
     "InputWarning",
+    "Inspection",
     "Instance",
     "InternalError",
     "Result",
@@ -39,6 +41,7 @@ __all__ = [
     "explain",
     "frontier",
     "generate",
+    "inspect",
     "plot_frontier",
     "plot_market",
     "plot_ranks",

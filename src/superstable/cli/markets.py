@@ -6,7 +6,6 @@ import superstable as ss
 
 from ..output.writing import INSTANCE_FORMATS, INSTANCE_SUFFIXES
 from ..phrases import printable
-from ..present import inspecting
 from .app import (
     ANSWER,
     AsJson,
@@ -21,7 +20,7 @@ from .inputs import Input, option, typed
 @command
 def inspect(source: Input, as_json: AsJson = False) -> int:
     """Show how the input is read: each column's role, the first lists, and what was dropped."""
-    inspection = source.through(inspecting.inspect)
+    inspection = source.through(ss.inspect)
     if as_json:
         say_json(inspection.to_dict())
     else:
