@@ -1,0 +1,83 @@
+"""The fields of a JSON document, with their types checked and their names resolved."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..arrays.basics import Array, NOTHING, Ints
+from ..errors import InputError, MismatchError, require_one_of
+from ..market.instance import Instance
+from ..market.kinds import STABILITIES, STATUSES
+from ..market.limits import MAX_CAPACITY
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, find_pairs
+from ..market.names import as_name, same_text
+from ..phrases import suggestion
+from .certificates import STEPS, Certificate, Crowding, Rejections, Search
+from .document import FORMAT
+from .questions import Question, SeatQuestion, SolveQuestion, delete_question
+from .result import Result
+
+
+def part_of(document: Mapping[str, Any], key: str, kind: type) -> Any:
+    value = document.get(key)
+    if value is None:
+        return kind()
+    if not isinstance(value, kind):
+        expected = {dict: "an object", list: "a list", bool: "true or false"}[kind]
+        raise InputError(f"{key}: expected {expected}, not {value!r:.60}")
+    return value
+
+
+def number_of(document: Mapping[str, Any], key: str) -> float | None:
+    value: float | None = document.get(key)
+    if value is not None and not (type(value) in (int, float) and abs(value) < 1e300):
+        raise InputError(f"{key}: expected a number, not {value!r:.60}")
+    return value
+
+
+def resolve_agents(instance: Instance, side: int, names: list[Any], place: str) -> Ints:
+    index = instance.names[side].index
+    try:
+        return np.fromiter(map(index.__getitem__, names), np.int32, len(names))
+    except (KeyError, TypeError):
+        names = [same_text(as_name(name, place), index) for name in names]
+    for name in names:
+        if name not in index:
+            raise MismatchError(
+                f"{place}: {name!r} is not among the {instance.words.many(side)}"
+                + suggestion(name, index)
+            )
+    return np.array([index[name] for name in names], np.int32)
+
+
+def rows_of(rows: list[Any], width: int, place: str) -> list[Any]:
+    if set(map(type, rows)) <= {list, tuple} and set(map(len, rows)) <= {width}:
+        return rows
+    for row in rows:
+        if not isinstance(row, list | tuple) or len(row) != width:
+            raise InputError(f"{place}: expected a list of {width} items, not {row!r:.60}")
+    return rows
+
+
+def resolve_pairs(instance: Instance, rows: list[Any], place: str) -> Ints:
+    if not rows_of(rows, 2, place):
+        return NOTHING
+    doctor, hospital = (
+        resolve_agents(instance, side, [row[side] for row in rows], place) for side in (DOCTORS, HOSPITALS)
+    )
+    pairs = find_pairs(instance.market, doctor, hospital)
+    for at in np.flatnonzero(pairs < 0)[:1]:
+        raise MismatchError(f"{place}: {rows[at][0]} and {rows[at][1]} do not both list each other")
+    return pairs
+
+
+def whole_numbers(values: object, place: str) -> Array:
+    if not isinstance(values, list) or not set(map(type, values)) <= {int}:
+        raise InputError(f"{place}: expected whole numbers, not {values!r:.60}")
+    try:
+        return np.array(values, np.int64)
+    except OverflowError:
+        raise InputError(f"{place}: a number is too large") from None

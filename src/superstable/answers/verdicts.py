@@ -1,0 +1,187 @@
+"""What a result settles, in a few sentences."""
+
+from collections.abc import Sequence
+
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.naming import named_pairs, spoken_names
+from ..phrases import counted, figure, listing, ordinal
+from .display import Rows
+from .questions import DeleteQuestion, SeatQuestion, SolveQuestion
+from .record import Record, unmatched_doctors
+from .questions import AgentQuestion, AllocateQuestion, MatchQuestion, TiesQuestion
+from .record import Goal, changed_agents
+from ..market.lists import is_plain
+
+GOALS_SHOWN = 3
+ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+GUARANTEE = {
+    "super": "It stays stable however the ties are broken.",
+    "strong": "No two would pair up instead, even if one of them only needs not to mind.",
+    "weak": "No two would both gain by pairing up instead.",
+}
+
+
+def change_phrase(result: Record) -> str:
+    """What the repair does, as in "deleting 2 doctors and 1 hospital"."""
+    if isinstance(result.question, SeatQuestion):
+        verb = "adding" if result.question.seats == "add" else "removing"
+        return f"{verb} {counted(sum(map(abs, result.seat_changes.values())), 'seat')}"
+    words = result.instance.words
+    changed = enumerate(changed_agents(result))
+    who = " and ".join(words.count(side, len(agents)) for side, agents in changed if len(agents))
+    return f"having {who} break a tie" if any(map(len, result.moved_ahead)) else f"deleting {who}"
+
+
+def changes_something(result: Record) -> bool:
+    return bool(result.seat_changes) or any(map(len, (*result.removed, *result.moved_ahead)))
+
+
+def matching_sentence(result: Record) -> str:
+    after = f" after {change_phrase(result)}" if changes_something(result) else ""
+    size = counted(len(result.chosen), "pair")
+    return f"The matching of {size} is {ADJECTIVE[result.stability]}{after}."
+
+
+def verdict(result: Record) -> list[str]:
+    question = result.question
+    if result.found and result.cost is None:  # from a table, which holds only the matching
+        return [matching_sentence(result)]
+    if isinstance(question, MatchQuestion):
+        return _solve_verdict(result, question)
+    kind = repair_kind(result, question)
+    if result.status == "infeasible":
+        lines = [f"No {kind} makes a super-stable matching exist (proven)."]
+        if result.lower_bound and isinstance(question, DeleteQuestion):
+            side = (question.open_sides() or [int(question.sides == "hospitals")])[0]
+            lines.append(
+                f"It takes at least {result.instance.words.count(side, int(result.lower_bound))}."
+            )
+        return lines
+    if result.status == "unknown":
+        return [
+            f"Undecided: the search stopped before it found a {kind} that works, "
+            "or proved that none does. A longer --time-limit may settle it."
+        ]
+    if not changes_something(result):
+        return ["A super-stable matching exists already, so nothing needs to change."]
+    cost, bound = result.cost or 0, result.lower_bound or 0
+    priced = isinstance(question, AgentQuestion) and question.costs
+    change = change_phrase(result) + (f" (total cost {figure(cost)})" if priced else "")
+    lines = [f"No super-stable matching exists, but {change} makes one exist."]
+    if result.status == "solved":
+        lines.append(f"No {'cheaper' if priced else 'smaller'} {kind} works (proven).")
+    else:
+        lines.append(
+            f"That is not proven best: the best {kind} {'costs' if priced else 'takes'} between "
+            f"{figure(bound)} and {figure(cost)} (gap {(cost - bound) / (cost or 1):.1%})."
+        )
+    if isinstance(question, TiesQuestion):
+        lines.append("It holds only if the ties fall this way. To let people decide, use ask.")
+    return lines
+
+
+def repair_kind(result: Record, question: SeatQuestion | AgentQuestion) -> str:
+    if isinstance(question, SeatQuestion):
+        return "addition of seats" if question.seats == "add" else "removal of seats"
+    words = result.instance.words
+    parts = [
+        words.many(side) if budget is None else f"at most {words.count(side, budget)}"
+        for side, budget in enumerate(question.budgets)
+        if question.sides in (SIDES[side], "both")
+    ]
+    kept = (result.instance.names[side][agent] for side, agent in sorted(question.keep))
+    sparing = f" that keeps {listing(kept, len(question.keep), 3)}" if question.keep else ""
+    kind = "breaking of ties by" if isinstance(question, TiesQuestion) else "deletion of"
+    return f"{kind} {' and '.join(parts)}{sparing}"
+
+
+def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
+    adjective, words = ADJECTIVE[result.stability], result.instance.words
+    if result.status == "unknown":
+        return [
+            f"Undecided: the time ran out before a {adjective} matching was found or ruled out. "
+            "A longer --time-limit may settle it."
+        ]
+    if not result.found:
+        return [f"No {adjective} matching exists (proven)."]
+    found = f"Found a {adjective} matching"
+    if result.optimal:
+        found += f", the best for {words.many(SIDES.index(result.optimal))}"
+    if isinstance(question, AllocateQuestion):
+        if question.aim == "lottery" and result.seed is not None:
+            found += f", by improving the lottery with seed {result.seed}"
+    elif result.seed is not None and not question.largest:
+        ranker = "supervisor" if result.instance.supervisor_names else words.hospital
+        lottery = "single lottery" if question.lottery == "single" else f"lottery per {ranker}"
+        found += f" after a {lottery} with seed {result.seed}"
+    lines = [*_firmer(result, question), f"{found}.", GUARANTEE[result.stability]]
+    if len(result.larger):
+        lines.append(
+            f"With --stability weak, {len(result.larger):,} can be placed, "
+            f"where this places {len(result.chosen):,}."
+        )
+    return lines + (aim_sentences(result) if result.stability == "weak" else [])
+
+
+def _firmer(result: Record, question: MatchQuestion) -> list[str]:
+    if question.stability != "best" or result.stability == "super":
+        return []
+    if result.stability == "weak" and result.no_strong != "skipped":
+        return ["No super- or strongly stable matching exists."]
+    lines = ["No super-stable matching exists."]
+    if result.no_strong and is_plain(result.instance.market):
+        lines.append("Strong stability was skipped, since the time ran out.")
+    elif result.no_strong:
+        lines.append("Strong stability was skipped, since it is not supported in such a market.")
+    return lines
+
+
+def stated_goals(result: Record) -> tuple[Goal, ...]:
+    """The goals. A result for `--largest` that lists none has one all the same."""
+    question = result.question
+    if result.goals or not (isinstance(question, SolveQuestion) and question.largest):
+        return result.goals
+    places = int(result.instance.market[DOCTORS].capacity.sum())
+    return (Goal("placed", len(result.chosen), places - int(result.lower_bound or 0)),)
+
+
+def goal_claim(goal: Goal, first: bool) -> str:
+    """What a goal's bound says, as a sentence with no capital and no full stop."""
+    none = "no weakly stable matching" if first else "of those as good so far, none"
+    if goal.name == "placed":
+        return f"{none} places more than {goal.bound:,}"
+    if goal.name == "choice sum":
+        return f"{none} has choice numbers that add up to less than {goal.bound:,}"
+    choice = ordinal(int(goal.name.split()[-1]))
+    return f"{none} gives more than {counted(goal.bound, f'{choice} choice')}"
+
+
+def aim_sentences(result: Record) -> list[str]:
+    """Which part of the aim is proven, and the bound for the rest."""
+    goals, lines = stated_goals(result), []
+    for at, goal in enumerate(goals[:GOALS_SHOWN]):
+        claim = goal_claim(goal, at == 0)
+        if goal.value == goal.bound:
+            lines.append(f"{claim[0].upper()}{claim[1:]} (proven).")
+        else:
+            lines.append(f"Not proven best: this has {goal.value:,}, and {claim}.")
+    if later := goals[GOALS_SHOWN:]:
+        proven = all(goal.value == goal.bound for goal in later)
+        lines.append(
+            "The later choices are proven best too."
+            if proven
+            else "The later choices are not all proven best; --json has their bounds."
+        )
+    if result.efficient:
+        lines.append(efficiency_sentence(result))
+    if goals and result.seed is not None:
+        lines.append(f"Among equally good ones, seed {result.seed} chose.")
+    return lines
+
+
+def efficiency_sentence(result: Record) -> str:
+    doctor = result.instance.words.doctor
+    if is_plain(result.instance.market):
+        return f"No weakly stable matching is as good for every {doctor} and better for one."
+    return f"No exchange within the cutoffs is as good for every {doctor} and better for one."

@@ -1,0 +1,117 @@
+"""Check what a weakly stable result claims: its lottery, its efficiency and its goals."""
+
+import numpy as np
+
+from ..answers.certificates import Search
+from ..answers.questions import AllocateQuestion, MatchQuestion, SolveQuestion, goal_label
+from ..answers.record import Goal
+from ..answers.result import Result
+from ..answers.verdicts import efficiency_sentence, goal_claim, stated_goals
+from ..arrays.basics import Array
+from ..market.lists import DOCTORS, SIDES, Market, ends
+from .blocking import is_stable, loads
+from .efficiency import gainers
+from .findings import Findings, FlawError
+from .flow_bounds import FlowBounds, pair_costs
+from .lotteries import check_lottery
+
+
+def check_larger(result: Result, found: Findings) -> None:
+    if larger := len(result.larger):
+        market = result.instance.market
+        repeats = len(np.unique(result.larger)) < larger
+        if repeats or larger <= len(result.chosen) or not is_stable(market, result.larger, "weak"):
+            raise FlawError("its larger matching is not larger, or is not weakly stable")
+        found.checked.append(f"A weakly stable matching places {larger:,}.")
+
+
+def check_allocation(result: Result, question: MatchQuestion, found: Findings) -> None:
+    instance = result.instance
+    if result.seed not in (None, question.seed):
+        raise FlawError(f"its seed is {result.seed}, but it was asked for {question.seed}")
+    if result.efficient or isinstance(question, AllocateQuestion):
+        if len(better := gainers(instance.market, result.chosen)):
+            who = instance.names[DOCTORS].phrase(better, 4)
+            raise FlawError(f"it is not efficient: {who} could do better with nobody worse off")
+        found.checked.append(efficiency_sentence(result))
+    if isinstance(question, SolveQuestion) and not question.largest:
+        _require_goals(result, [])
+        if result.seed is not None:
+            side = SIDES.index(question.optimal)
+            check_lottery(instance, result.chosen, result.seed, question.lottery, side, found)
+        return
+    _check_goals(result, question, found)
+    if isinstance(question, AllocateQuestion) and question.aim == "lottery":
+        drawn = result.certificate.lottery if isinstance(result.certificate, Search) else None
+        if drawn is None or not _no_doctor_worse(instance.market, result.chosen, drawn):
+            raise FlawError("it does not show that every doctor does as well as in the lottery")
+        check_lottery(instance, drawn, question.seed, "single", DOCTORS, found)
+        found.checked.append(f"Every {instance.words.doctor} does at least as well as there.")
+
+
+def _no_doctor_worse(market: Market, ours: Array, theirs: Array) -> bool:
+    """Place by place, from the best. Pairs' numbers rise through each doctor's list."""
+    ours, theirs = np.sort(ours), np.sort(theirs)
+    if np.any(loads(market, ours)[DOCTORS] < loads(market, theirs)[DOCTORS]):
+        return False
+    our_doctor, doctor = (ends(market, pairs)[DOCTORS] for pairs in (ours, theirs))
+    place = np.arange(len(theirs)) - np.searchsorted(doctor, doctor)
+    rank = market[DOCTORS].rank
+    return bool(np.all(rank[ours[np.searchsorted(our_doctor, doctor) + place]] <= rank[theirs]))
+
+
+def _require_goals(result: Result, names: list[str]) -> None:
+    if [goal.name for goal in stated_goals(result)] != names:
+        raise FlawError("its goals are not those of its aim")
+
+
+def _check_goals(result: Result, question: MatchQuestion, found: Findings) -> None:
+    market, goals = result.instance.market, stated_goals(result)
+    aim = question.aim if isinstance(question, AllocateQuestion) else "placed"
+    count = {"placed": 2, "lottery": 0}.get(aim, int(market[DOCTORS].rank.max(initial=0)) + 1)
+    count = count if isinstance(question, AllocateQuestion) else 1
+    _require_goals(result, [goal_label(aim, number) for number in range(count)])
+    for goal in goals:
+        cost = int(pair_costs(market[DOCTORS].rank[result.chosen], goal.name).sum())
+        if abs(cost) != goal.value or _as_cost(goal) > cost:
+            raise FlawError(f"the value or the bound of its goal {goal.name!r} is wrong")
+        if result.status == "solved" and goal.value != goal.bound:
+            raise FlawError(f"it says solved, but its goal {goal.name!r} falls short of the bound")
+    most = int(market[DOCTORS].capacity.sum() - (result.lower_bound or 0))
+    if aim != "placed":
+        _check_bounds(result, (Goal("placed", len(result.chosen), most),), found)
+    elif most < goals[0].bound:
+        raise FlawError("its lower bound is above what its goals say")
+    _check_bounds(result, goals, found)
+
+
+def _as_cost(goal: Goal) -> int:
+    return goal.bound if goal.name == "choice sum" else -goal.bound
+
+
+def _check_bounds(result: Result, goals: tuple[Goal, ...], found: Findings) -> None:
+    proof, market = result.certificate, result.instance.market
+    prices = dict(proof.prices) if isinstance(proof, Search) else {}
+    flows, later = FlowBounds(market), 0
+    for at, goal in enumerate(goals):
+        claim = goal_claim(goal, at == 0)
+        if _as_cost(goal) <= flows.least(goal, prices.get(goal.name)):
+            later += at > 2
+            if at <= 2:
+                found.proven(claim)
+        elif not isinstance(proof, Search):
+            raise FlawError(f"it does not prove that {claim}")
+        else:
+            _require_no_easy_gain(result, goal)
+            found.trust(claim, proof)
+    if later:
+        found.proven(f"the bounds for {later:,} later choices hold")
+
+
+def _require_no_easy_gain(result: Result, goal: Goal) -> None:
+    """Refute "largest" where an exchange would place one more."""
+    if goal.name == "placed" and goal.value == goal.bound and not result.efficient:
+        market = result.instance.market
+        load = loads(market, result.chosen)[DOCTORS]
+        if np.any(load[gainers(market, result.chosen)] == 0):
+            raise FlawError("an exchange places one more")

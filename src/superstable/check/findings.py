@@ -1,0 +1,22 @@
+"""What the checks of one result have confirmed, and what they must take on trust."""
+
+from dataclasses import dataclass, field
+
+from ..answers.certificates import Certificate, Search
+
+
+class FlawError(Exception):
+    """Why a claim is false, or why its certificate proves nothing."""
+
+
+@dataclass
+class Findings:
+    checked: list[str] = field(default_factory=list)
+    on_trust: list[str] = field(default_factory=list)
+
+    def proven(self, claim: str) -> None:
+        self.checked.append(f"The certificate proves that {claim}.")
+
+    def trust(self, claim: str, proof: Certificate | None = None) -> None:
+        solver = f" ({proof.solver})" if isinstance(proof, Search) else ""
+        self.on_trust.append(f"That {claim} rests on the solver's word{solver}; it was not checked here.")

@@ -1,0 +1,74 @@
+"""Bounds on an allocation's goals from prices, which hold for every matching, stable or not."""
+
+import numpy as np
+
+from ..answers.record import Goal
+from ..arrays.basics import Array
+from ..market.lists import DOCTORS, Market
+from .findings import FlawError
+from .replay import most_partners
+
+MOST_PRICE = 2**30  # so that no product overflows
+
+
+def pair_costs(rank: Array, goal: str) -> Array:
+    """What pairs of these ranks cost under a goal, where less is better."""
+    if goal == "choice sum":
+        return rank.astype(np.int64) + 1
+    counts = np.ones(len(rank), np.bool_) if goal == "placed" else rank == int(goal.split()[1]) - 1
+    return -counts.astype(np.int64)
+
+
+class FlowBounds:
+    """Takes an aim's goals in order.
+
+    A matching is a set of amounts: of each pair, of each agent's and supervisor's load, and of the
+    total. With any prices, its cost is the sum of each amount times its margin, so it is at least
+    that sum with each amount at its cheapest end. A goal that meets its bound pins those amounts.
+    """
+
+    def __init__(self, market: Market) -> None:
+        self.market, (doctors, hospitals) = market, market
+        most = [np.minimum(lists.capacity, np.diff(lists.start)) for lists in market]
+        limits = hospitals.supervisors.capacity if hospitals.supervisors else []
+        total = min(most[DOCTORS].sum(), most_partners(hospitals, most[1]).sum())
+        self.high = np.concatenate([np.ones(doctors.pairs), *most, limits, [total]]).astype(np.int64)
+        self.high = self.high.clip(max=doctors.pairs)
+        self.low = np.zeros_like(self.high)
+        self.placeable = min(total, self._with_an_open_choice())
+        self.counted = 0  # the doctors whom the goals so far account for
+
+    def _with_an_open_choice(self) -> int:
+        doctors, hospitals = self.market
+        open_ = np.bincount(doctors.owner()[hospitals.capacity[doctors.partner] > 0])
+        return int(np.minimum(open_, doctors.capacity[: len(open_)]).sum())
+
+    def least(self, goal: Goal, prices: Array | None) -> int:
+        """A cost under this goal that no matching beats, if it is as good for the goals before."""
+        cost = pair_costs(self.market[DOCTORS].rank, goal.name)
+        if goal.name == "choice sum":
+            by_count = self.counted
+        else:
+            by_count = max(self.counted - int(self.placeable), int(cost.sum()))
+        self.counted += goal.value
+        if prices is None:
+            return by_count
+        margin = self._margins(cost, prices)
+        terms = np.minimum(margin * self.low, margin * self.high)
+        by_prices = sum(terms[terms != 0].tolist())
+        if by_prices == (goal.value if goal.name == "choice sum" else -goal.value):
+            self.low = np.where(margin < 0, self.high, self.low)
+            self.high = np.where(margin > 0, self.low, self.high)
+        return max(by_count, by_prices)
+
+    def _margins(self, cost: Array, prices: Array) -> Array:
+        doctors, hospitals = self.market
+        if not len(prices):
+            return np.append(cost, np.zeros(len(self.high) - len(cost), np.int64))
+        if prices.min() < -MOST_PRICE or prices.max() > MOST_PRICE:
+            raise FlawError("a price is out of range")
+        cuts = np.cumsum([doctors.agents, hospitals.agents])
+        doctor, hospital, supervisor = np.split(prices[:-1], cuts)
+        above = supervisor[hospitals.supervisors.of] if hospitals.supervisors else prices[-1]
+        pair = cost + doctor[doctors.owner()] - hospital[doctors.partner]
+        return np.concatenate([pair, -doctor, hospital - above, supervisor - prices[-1], prices[-1:]])
