@@ -27,6 +27,8 @@ class Market:
     hospitals: dict
     capacities: dict
     gone: frozenset = frozenset()
+    places: dict | None = None
+    supervisors: dict | None = None  # then the hospitals' lists follow their rankings
 
     @property
     def dicts(self):
@@ -48,13 +50,37 @@ class Market:
     def without(self, agents):
         return replace(self, gone=frozenset(agents))
 
+    def seats(self, agent):
+        return (self.capacities | (self.places or {})).get(agent, 1)
+
     def matchings(self):
-        options = [[None, *(pair for pair in self.pairs if pair[0] == d)] for d in self.doctors]
+        options = [
+            [
+                own
+                for own in subsets(p for p in self.pairs if p[0] == d)
+                if len(own) <= self.seats(d)
+            ]
+            for d in self.doctors
+        ]
+        limits = [([h], seats) for h, seats in self.capacities.items()]
+        limits += [(s["hospitals"], s["capacity"]) for s in (self.supervisors or {}).values()]
         for choice in product(*options):
-            matching = [pair for pair in choice if pair]
+            matching = frozenset(chain(*choice))
             taken = [h for _, h in matching]
-            if all(taken.count(h) <= self.capacities[h] for h in taken):
-                yield frozenset(matching)
+            if all(sum(map(taken.count, group)) <= most for group, most in limits):
+                yield matching
+
+    def hospital_gain(self, h, d, matching):
+        """With a supervisor, a hospital that has room needs its consent."""
+        if self.supervisors is None or len(self.partners(h, matching)) == self.capacities[h]:
+            return self.gain(h, d, matching)
+        (entry,) = (s for s in self.supervisors.values() if h in s["hospitals"])
+        rank = ranks({0: entry["ranking"]})[0]
+        held = [other for other, its in matching if its in entry["hospitals"]]
+        if len(held) < entry["capacity"] or d in held:
+            return 1
+        worst = max(map(rank.get, held), default=-1)
+        return (rank[d] < worst) - (rank[d] > worst)
 
     def partners(self, agent, matching):
         return [d if h == agent else h for d, h in matching if agent in (d, h)]
@@ -62,7 +88,7 @@ class Market:
     def gain(self, agent, other, matching):
         """Whether the agent would gain (1), not mind (0) or lose (-1) by taking `other`."""
         held = [self.rank[agent][partner] for partner in self.partners(agent, matching)]
-        if len(held) < self.capacities.get(agent, 1):
+        if len(held) < self.seats(agent):
             return 1
         if not held:
             return -1
@@ -72,7 +98,9 @@ class Market:
         wanted = {"super": {(0, 0), (0, 1), (1, 1)}, "strong": {(0, 1), (1, 1)}, "weak": {(1, 1)}}
         for d, h in self.pairs:
             if (d, h) not in matching:
-                gains = tuple(sorted([self.gain(d, h, matching), self.gain(h, d, matching)]))
+                gains = tuple(
+                    sorted([self.gain(d, h, matching), self.hospital_gain(h, d, matching)])
+                )
                 if gains in wanted[stability]:
                     yield d, h
 
@@ -115,3 +143,15 @@ class Market:
             for matching in (ours, theirs)
         )
         return len(mine) >= len(others) and all(a <= b for a, b in zip(mine, others, strict=False))
+
+    def dominates(self, ours, theirs):
+        """Whether `ours` is as good for every doctor, and better for one."""
+        as_good = all(self.no_worse(d, ours, theirs) for d in self.doctors)
+        return as_good and not all(self.no_worse(d, theirs, ours) for d in self.doctors)
+
+    def merit(self, aim, matching):
+        """Greater is better."""
+        choices = [self.rank[d][h] for d, h in matching]
+        if aim == "placed":
+            return len(choices), -sum(choices)
+        return tuple(map(choices.count, range(len(self.hospitals))))

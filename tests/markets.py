@@ -1,6 +1,7 @@
 """Random markets for the tests, and where the sample files are."""
 
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,17 @@ DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the shared data is not here")
 
 
+def tied(rng, listed, tie_rate):
+    rng.shuffle(listed)
+    groups = []
+    for other in listed:
+        if groups and rng.random() < tie_rate:
+            groups[-1].append(other)
+        else:
+            groups.append([other])
+    return [group if len(group) > 1 else group[0] for group in groups]
+
+
 def random_market(rng, doctors, hospitals, seats=(1,), ties=(0.4, 0.4), density=0.8, mutual=True):
     names = [f"d{i}" for i in range(doctors)], [f"h{i}" for i in range(hospitals)]
     pairs = {(d, h) for d in names[0] for h in names[1] if rng.random() < density}
@@ -24,14 +36,7 @@ def random_market(rng, doctors, hospitals, seats=(1,), ties=(0.4, 0.4), density=
     def ranking(agent, others, tie_rate):
         listed = [o for o in others if {(agent, o), (o, agent)} & pairs]
         listed = [o for o in listed if mutual or rng.random() < 0.9]
-        rng.shuffle(listed)
-        groups = []
-        for other in listed:
-            if groups and rng.random() < tie_rate:
-                groups[-1].append(other)
-            else:
-                groups.append([other])
-        return [group if len(group) > 1 else group[0] for group in groups]
+        return tied(rng, listed, tie_rate)
 
     return Market(
         {d: ranking(d, names[1], ties[0]) for d in names[0]},
@@ -55,8 +60,42 @@ def markets(draw, doctors=4, hospitals=4, unit=False, strict_doctors=False, mutu
     return random_market(rng, *sizes, seats, ties, density, mutual or rng.random() < 0.8)
 
 
+def with_supervisors(market, rng, count=2, ties=0.4):
+    """The market with its hospitals shared out among supervisors, whose rankings they follow."""
+    of = {h: rng.randrange(count) for h in market.hospitals}
+    supervisors, hospitals = {}, {}
+    for number in range(count):
+        offered = [h for h in of if of[h] == number]
+        applied = {h: {d for d in market.doctors if h in market.rank[d]} for h in offered}
+        applicants = sorted(set().union(*applied.values()))
+        ranking = tied(rng, applicants, ties)
+        capacity = rng.choice([0, 1, 1, 2, 2, 2, 3, 5])
+        supervisors[f"s{number}"] = {"capacity": capacity, "hospitals": offered, "ranking": ranking}
+        for h in offered:
+            groups = ([tie] if isinstance(tie, str) else tie for tie in ranking)
+            hospitals[h] = [kept for tie in groups if (kept := [d for d in tie if d in applied[h]])]
+    return replace(market, hospitals={h: hospitals[h] for h in of}, supervisors=supervisors)
+
+
+def with_places(market, rng):
+    return replace(market, places={d: rng.choice([0, 1, 2, 2, 3]) for d in market.doctors})
+
+
+@st.composite
+def extended_markets(draw, kind, doctors=4, hospitals=4, **options):
+    """`kind` is "plain", "supervisors" or "places"."""
+    if kind == "places":
+        doctors, hospitals = min(doctors, 3), min(hospitals, 4)
+    market = draw(markets(doctors, hospitals, **options))
+    rng = random.Random(draw(st.integers(0, 2**32)))
+    if kind == "supervisors":
+        return with_supervisors(market, rng, rng.choice([1, 2, 2, 3]), rng.choice([0, 0.3, 0.6, 1]))
+    return with_places(market, rng) if kind == "places" else market
+
+
 def build(market):
-    return ss.Instance.from_dicts(*market.dicts)
+    extras = {"doctor_capacities": market.places, "supervisors": market.supervisors}
+    return ss.Instance.from_dicts(*market.dicts, **extras)
 
 
 def removed(result):

@@ -10,6 +10,7 @@ from .errors import InputError, InputWarning, InternalError, SuperstableError
 from .layouts.reading import read
 from .market.instance import Instance
 from .matching.algorithm_1 import algorithm_1
+from .matching.allocating import allocate
 from .matching.solving import solve
 from .output.writing import convert, write
 from .present.explaining import explain
@@ -37,6 +38,7 @@ __all__ = [
     "SuperstableError",
     "Verification",
     "algorithm_1",
+    "allocate",
     "convert",
     "explain",
     "frontier",

@@ -62,6 +62,8 @@ def test_a_valid_but_larger_deletion_cannot_claim_to_be_solved(market, side, dat
         "deleted": {side: sorted(gone)},
         "matching": sorted(next(market.without(gone).stable())),
         "cost": len(gone),
+        "choices": None,
+        "unmatched": None,
     }
     assert ss.verify(instance, document | {"status": "feasible"})
     assert not ss.verify(instance, document)

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import superstable as ss
 from superstable.market.naming import named_pairs
-from superstable.matching.proposals import _settle, propose
+from superstable.matching.procedure import propose
+from superstable.matching.proposals import settling
 from tests.markets import build, markets
 
 
@@ -98,7 +99,7 @@ def test_compiled_and_plain_forms_agree(market, side):
 
     lists = build(market).market
     logs = []
-    for form in (_settle.plain, _settle.compiled()):
+    for form in (settling.plain, settling.compiled()):
         state = fresh_state(lists[side], lists[1 - side])
         state.queue[:-1] = range(lists[side].agents)
         form(lists[side], lists[1 - side], state, lists[side].agents)

@@ -1,13 +1,14 @@
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
 from superstable.market.naming import named_pairs
-from superstable.matching import largest
-from superstable.matching.lottery import large_matching, lottery_tickets
+from superstable.market.tickets import lottery_tickets
+from superstable.matching.lottery import large_matching
 from tests.brute import Market
 from tests.markets import assert_verifies, build, markets, random_market
 
@@ -64,25 +65,23 @@ def test_a_single_lottery_orders_doctors_alike_everywhere_and_is_fair():
     instance = ss.Instance.from_dicts(doctors, {"x": [list("abc")], "y": [list("abc")]})
     losers = [ss.solve(instance, "weak", seed=seed).unmatched[0] for seed in range(300)]
     assert all(70 < losers.count(doctor) < 130 for doctor in "abc")
-    single = lottery_tickets(instance, 1, "single")[1].reshape(3, 2)
-    separate = lottery_tickets(instance, 1, "per-hospital")[1].reshape(3, 2)
+    single = lottery_tickets(instance, 1, "single")(1, np.arange(6)).reshape(3, 2)
+    separate = lottery_tickets(instance, 1, "per-hospital")(1, np.arange(6)).reshape(3, 2)
     assert all(single[:, 0] == single[:, 1])
     assert all(separate[:, 0] != separate[:, 1])
 
 
-@given(markets(5, 4), sides)
-def test_the_approximation_places_two_thirds_of_the_most(market, side):
+@given(markets(5, 4))
+def test_the_approximation_places_two_thirds_of_the_most(market):
     instance = build(market)
     tickets = lottery_tickets(instance, 0, "single")
-    found = large_matching(instance.market, tickets, int(side == "hospitals"))
+    found = large_matching(instance.market, tickets)
     stable = set(market.stable("weak"))
     assert frozenset(named_pairs(instance, found)) in stable
     assert 3 * len(found) >= 2 * max(map(len, stable))
 
 
-@pytest.mark.parametrize("patience", [0, 5])
-def test_largest_equals_brute_force(patience, monkeypatch):
-    monkeypatch.setattr(largest, "PATIENCE", patience)
+def test_largest_equals_brute_force():
     for seed in range(250):
         rng = random.Random(seed)
         market = random_market(rng, 6, rng.choice([4, 6]), (0, 1, 1, 1, 1, 2), density=0.4)

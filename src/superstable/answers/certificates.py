@@ -1,8 +1,11 @@
 """The proofs that a result can carry."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
-from ..arrays.basics import Ints
+from ..arrays.basics import Array, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,11 +17,40 @@ class Rejections:
     deficit: int
 
 
+class Prices(NamedTuple):
+    """Proves a flow best for a goal: a price for each doctor, hospital and supervisor, and for
+    placing one more in all. With none, they are all 0."""
+
+    goal: str
+    prices: Array
+
+
+class Leaf(NamedTuple):
+    """Whole multipliers for each group of rows in docs/theory.md. One counts as `step` of cost."""
+
+    step: Fraction
+    multipliers: Mapping[str, Array]
+
+
+class Part(NamedTuple):
+    """A bound on repairing one independent part. Its pairs go by doctor and then by hospital.
+
+    `tree` is in preorder. A number branches on that agent, or past the agents on that pair: first
+    without it, then with it. With no tree, the bound is that some agent must change.
+    """
+
+    agents: tuple[Ints, Ints]
+    tree: tuple[int | Leaf, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Search:
-    """Stands in for a certificate where the proof is a search by the solver named here."""
+    """What can be checked of a search. The rest is on the word of the solver named here."""
 
     solver: str
+    prices: tuple[Prices, ...] = ()
+    lottery: Ints | None = None  # the matching that an allocation improves on
+    parts: tuple[Part, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,24 +1,16 @@
 """The fields of a JSON document, with their types checked and their names resolved."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from ..arrays.basics import Array, NOTHING, Ints
-from ..errors import InputError, MismatchError, require_one_of
+from ..arrays.basics import NOTHING, Array, Ints
+from ..errors import InputError, MismatchError
 from ..market.instance import Instance
-from ..market.kinds import STABILITIES, STATUSES
-from ..market.limits import MAX_CAPACITY
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, find_pairs
+from ..market.lists import DOCTORS, HOSPITALS, find_pairs
 from ..market.names import as_name, same_text
 from ..phrases import suggestion
-from .certificates import STEPS, Certificate, Crowding, Rejections, Search
-from .document import FORMAT
-from .questions import Question, SeatQuestion, SolveQuestion, delete_question
-from .result import Result
 
 
 def part_of(document: Mapping[str, Any], key: str, kind: type) -> Any:
@@ -66,7 +58,8 @@ def resolve_pairs(instance: Instance, rows: list[Any], place: str) -> Ints:
     if not rows_of(rows, 2, place):
         return NOTHING
     doctor, hospital = (
-        resolve_agents(instance, side, [row[side] for row in rows], place) for side in (DOCTORS, HOSPITALS)
+        resolve_agents(instance, side, [row[side] for row in rows], place)
+        for side in (DOCTORS, HOSPITALS)
     )
     pairs = find_pairs(instance.market, doctor, hospital)
     for at in np.flatnonzero(pairs < 0)[:1]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -41,6 +41,23 @@ class SolveQuestion:
 
 
 @dataclass(frozen=True)
+class AllocateQuestion:
+    aim: str = "placed"
+    stability: Literal["best", "weak"] = "best"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_one_of("aim", self.aim, ("placed", "first-choices", "lottery"))
+        require_one_of("stability", self.stability, ("best", "weak"))
+        object.__setattr__(self, "seed", require_count("seed", self.seed))
+
+
+def goal_label(aim: str, number: int) -> str:
+    """The name of an aim's goal, counting from 0."""
+    return ("placed", "choice sum")[number] if aim == "placed" else f"choice {number + 1}"
+
+
+@dataclass(frozen=True)
 class SeatQuestion:
     seats: str
 
@@ -53,18 +70,20 @@ class SeatQuestion:
 
 
 @dataclass(frozen=True)
-class DeleteQuestion:
-    delete: str
+class AgentQuestion:
+    """Which agents to change, at the least cost."""
+
+    sides: str
     budgets: tuple[int | None, int | None] = (None, None)
     costs: Mapping[Agent, float] = field(default_factory=dict)
     keep: frozenset[Agent] = frozenset()
 
     def open_sides(self) -> list[int]:
-        """The sides that may lose agents."""
+        """The sides whose agents may be changed."""
         return [
             side
             for side in (DOCTORS, HOSPITALS)
-            if self.delete in (SIDES[side], "both") and self.budgets[side] != 0
+            if self.sides in (SIDES[side], "both") and self.budgets[side] != 0
         ]
 
     def prices(self, instance: Instance, side: int) -> Floats:
@@ -74,24 +93,34 @@ class DeleteQuestion:
                 price[agent] = cost
         return price
 
-    def deletable(self, instance: Instance, side: int) -> Mask:
+    def changeable(self, instance: Instance, side: int) -> Mask:
         allowed = np.full(len(instance.names[side]), side in self.open_sides())
         allowed[[agent for its_side, agent in self.keep if its_side == side]] = False
         return allowed
 
-    def cost_of(self, removed: tuple[Array, Array]) -> float:
+    def cost_of(self, changed: tuple[Array, Array]) -> float:
         if not self.costs:
-            return sum(map(len, removed))
+            return sum(map(len, changed))
         return tidy(
             math.fsum(
                 self.costs.get((side, agent), 1.0)
-                for side, agents in enumerate(removed)
+                for side, agents in enumerate(changed)
                 for agent in agents.tolist()
             )
         )
 
 
-Question = SolveQuestion | SeatQuestion | DeleteQuestion
+class DeleteQuestion(AgentQuestion):
+    """The change is to delete them."""
+
+
+class TiesQuestion(AgentQuestion):
+    """The change is that they break a tie."""
+
+
+MatchQuestion = SolveQuestion | AllocateQuestion
+Question = MatchQuestion | SeatQuestion | AgentQuestion
+Asked = TypeVar("Asked", bound=AgentQuestion)
 
 
 def tidy(cost: float) -> float:
@@ -115,14 +144,15 @@ def agent_names(given: object) -> list[object]:
     return [] if given is None else [given]
 
 
-def delete_question(
+def agent_question(
+    kind: type[Asked],
     instance: Instance,
     delete: str,
     budgets: tuple[int | None, int | None],
     costs: Mapping[Any, Any] | None,
     keep: object,
-) -> DeleteQuestion:
-    """Check a request for a deletion, and resolve its names."""
+) -> Asked:
+    """Check a request to change agents, and resolve its names."""
     require_one_of("delete", delete, ("hospitals", "doctors", "both"))
     limits: list[int | None] = [None, None]
     for side, label in enumerate(SIDES):
@@ -143,4 +173,4 @@ def delete_question(
             raise InputError(f"costs: {reference!r} is given a cost twice")
         priced[agent] = as_cost(cost, f"costs[{reference!r}]")
     kept = frozenset(find_agent(instance, reference, "--keep") for reference in agent_names(keep))
-    return DeleteQuestion(delete, (limits[0], limits[1]), priced, kept)
+    return kind(delete, (limits[0], limits[1]), priced, kept)

@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..market.instance import Instance
+from ..market.lists import is_plain
 from .display import as_html, as_text
-from .document import FORMAT, to_document
+from .document import EXTENDED_FORMAT, FORMAT, to_document
 from .record import Record
 from .summary import frontier_parts, result_parts
 
 
 class Result(Record):
-    """The answer to `solve` or `repair`. Print it for a summary, or pass it to `verify`.
+    """The answer to `solve`, `allocate` or `repair`. Print it, or pass it to `verify`.
 
     `status` is "solved" (valid and proven best), "feasible" (valid), "infeasible" (proven
     impossible) or "unknown" (undecided in the time allowed). No answer costs less than
     `lower_bound`. `optimal` names the side that the matching is best for, if either.
+    `goals` gives each part of an allocation's aim, with its value and its bound.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -33,10 +35,10 @@ class Result(Record):
 
     def _claims(self) -> dict[str, Any]:
         """The question and the answer, whatever the order of the input and the proof."""
-        document = to_document(replace(self, certificate=None))
+        document = to_document(replace(self, certificate=None, no_strong=None))
         del document["notes"]
         for part in (document, document["question"], document["deleted"]):
-            part.update({key: sorted(v) for key, v in part.items() if isinstance(v, list)})
+            part.update({key: sorted(v, key=repr) for key, v in part.items() if isinstance(v, list)})
         return document
 
     def __str__(self) -> str:
@@ -77,7 +79,8 @@ class Frontier:
 
     def to_dict(self) -> dict[str, Any]:
         points = [point._asdict() | {"result": point.result.to_dict()} for point in self]
-        return {"format": FORMAT, "complete": self.complete, "points": points}
+        version = FORMAT if is_plain(self.instance.market) else EXTENDED_FORMAT
+        return {"format": version, "complete": self.complete, "points": points}
 
     def __str__(self) -> str:
         return as_text(*frontier_parts(self.instance, self.points, self.complete))

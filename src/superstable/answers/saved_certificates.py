@@ -2,27 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..arrays.basics import NOTHING, Ints
 from ..errors import InputError, MismatchError, require_one_of
 from ..market.instance import Instance
-from ..market.kinds import STABILITIES, STATUSES
-from ..market.limits import MAX_CAPACITY
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, find_pairs
-from ..market.names import as_name, same_text
-from ..phrases import suggestion
-from .certificates import STEPS, Certificate, Crowding, Rejections, Search
-from .document import FORMAT
-from .questions import Question, SeatQuestion, SolveQuestion, delete_question
-from .result import Result
-from .fields import number_of, part_of, resolve_agents, resolve_pairs, rows_of, whole_numbers
-from fractions import Fraction
-from .certificates import Leaf, Part, Prices
+from ..market.lists import SIDES
+from ..market.names import as_name
+from .certificates import STEPS, Certificate, Crowding, Leaf, Part, Prices, Rejections, Search
 from .document import priced_groups
+from .fields import number_of, part_of, resolve_agents, resolve_pairs, rows_of, whole_numbers
 
 
 def certificate_from(instance: Instance, document: Mapping[str, Any]) -> Certificate | None:
@@ -88,7 +79,11 @@ def _node(node: object) -> int | Leaf:
     if type(node) is int:
         return node
     step = node.get("step") if isinstance(node, dict) else None
-    if not isinstance(node, dict) or not isinstance(step, list) or list(map(type, step)) != [int] * 2:
+    if (
+        not isinstance(node, dict)
+        or not isinstance(step, list)
+        or list(map(type, step)) != [int] * 2
+    ):
         raise InputError(f"tree: expected a number, or a leaf with its step, not {node!r:.60}")
     if not all(0 < number < 2**400 for number in step):
         raise InputError("tree: a step is out of range")

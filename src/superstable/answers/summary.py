@@ -3,114 +3,15 @@
 from collections.abc import Sequence
 
 from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.naming import named_pairs, spoken_names
-from ..phrases import counted, figure, listing, ordinal
+from ..phrases import counted, listing, ordinal
 from .display import Rows
-from .questions import DeleteQuestion, SeatQuestion, SolveQuestion
-from .record import Record, unmatched_doctors
+from .record import Record, changed_agents, tie_losses, unmatched_doctors
+from .verdicts import verdict
 
 ROWS_SHOWN = 20
 LARGE_SHARE = 0.25
-ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
-GUARANTEE = {
-    "super": "It stays stable however the ties are broken.",
-    "strong": "No two would pair up instead, even if one of them only needs not to mind.",
-    "weak": "No two would both gain by pairing up instead.",
-}
-
-
-def change_phrase(result: Record) -> str:
-    """What the repair does, as in "deleting 2 doctors and 1 hospital"."""
-    if isinstance(result.question, SeatQuestion):
-        verb = "adding" if result.question.seats == "add" else "removing"
-        return f"{verb} {counted(sum(map(abs, result.seat_changes.values())), 'seat')}"
-    words = result.instance.words
-    lost = [words.count(side, len(gone)) for side, gone in enumerate(result.removed) if len(gone)]
-    return "deleting " + " and ".join(lost)
-
-
-def matching_sentence(result: Record) -> str:
-    changed = result.seat_changes or any(map(len, result.removed))
-    after = f" after {change_phrase(result)}" if changed else ""
-    size = counted(len(result.chosen), "pair")
-    return f"The matching of {size} is {ADJECTIVE[result.stability]}{after}."
-
-
-def verdict(result: Record) -> list[str]:
-    question = result.question
-    if result.found and result.cost is None:  # from a table, which holds only the matching
-        return [matching_sentence(result)]
-    if isinstance(question, SolveQuestion):
-        return _solve_verdict(result, question)
-    kind = _repair_kind(result, question)
-    if result.status == "infeasible":
-        lines = [f"No {kind} makes a super-stable matching exist (proven)."]
-        if result.lower_bound and isinstance(question, DeleteQuestion):
-            side = (question.open_sides() or [int(question.delete == "hospitals")])[0]
-            lines.append(
-                f"It takes at least {result.instance.words.count(side, int(result.lower_bound))}."
-            )
-        return lines
-    if result.status == "unknown":
-        return [
-            f"Undecided: the search stopped before it found a {kind} that works, "
-            "or proved that none does. A longer --time-limit may settle it."
-        ]
-    if not result.seat_changes and not any(map(len, result.removed)):
-        return ["A super-stable matching exists already, so nothing needs to change."]
-    cost, bound = result.cost or 0, result.lower_bound or 0
-    priced = isinstance(question, DeleteQuestion) and question.costs
-    change = change_phrase(result) + (f" (total cost {figure(cost)})" if priced else "")
-    lines = [f"No super-stable matching exists, but {change} makes one exist."]
-    if result.status == "solved":
-        return [*lines, f"No {'cheaper' if priced else 'smaller'} {kind} works (proven)."]
-    return [
-        *lines,
-        f"That is not proven best: the best {kind} {'costs' if priced else 'takes'} between "
-        f"{figure(bound)} and {figure(cost)} (gap {(cost - bound) / (cost or 1):.1%}).",
-    ]
-
-
-def _repair_kind(result: Record, question: SeatQuestion | DeleteQuestion) -> str:
-    if isinstance(question, SeatQuestion):
-        return "addition of seats" if question.seats == "add" else "removal of seats"
-    words = result.instance.words
-    parts = [
-        words.many(side) if budget is None else f"at most {words.count(side, budget)}"
-        for side, budget in enumerate(question.budgets)
-        if question.delete in (SIDES[side], "both")
-    ]
-    kept = (result.instance.names[side][agent] for side, agent in sorted(question.keep))
-    sparing = f" that keeps {listing(kept, len(question.keep), 3)}" if question.keep else ""
-    return f"deletion of {' and '.join(parts)}{sparing}"
-
-
-def _solve_verdict(result: Record, question: SolveQuestion) -> list[str]:
-    adjective, words = ADJECTIVE[result.stability], result.instance.words
-    if not result.found:
-        return [f"No {adjective} matching exists (proven)."]
-    lines = []
-    if question.stability == "best" and result.stability != "super":
-        missing = "super-stable" if result.stability == "strong" else "super- or strongly stable"
-        lines.append(f"No {missing} matching exists.")
-    found = f"Found a {adjective} matching"
-    if result.optimal:
-        found += f", the best for {words.many(SIDES.index(result.optimal))}"
-    if result.seed is not None and not question.largest:
-        lottery = "single lottery" if question.lottery == "single" else "lottery"
-        each = "" if question.lottery == "single" else f" per {words.hospital}"
-        found += f" after a {lottery}{each} with seed {result.seed}"
-    lines += [f"{found}.", GUARANTEE[result.stability]]
-    if result.stability == "weak" and question.largest:
-        most = len(result.instance.names[DOCTORS]) - int(result.lower_bound or 0)
-        lines.append(
-            f"No weakly stable matching places more (proven; seed {result.seed})."
-            if result.status == "solved"
-            else f"It is not proven largest, but none places more than {most:,} "
-            f"(seed {result.seed})."
-        )
-    return lines
 
 
 def large_share(result: Record, side: int) -> float:
@@ -122,7 +23,7 @@ def large_share(result: Record, side: int) -> float:
 def large_losses(result: Record) -> list[str]:
     return [
         f"This removes {share:.0%} of the {result.instance.words.many(side)}, so deletion may be "
-        "no practical remedy. solve --stability best removes nobody."
+        "no practical remedy. allocate removes nobody."
         for side in (DOCTORS, HOSPITALS)
         if (share := large_share(result, side))
     ]
@@ -153,19 +54,40 @@ def facts(result: Record) -> list[tuple[str, str]]:
     ]
     if result.seat_changes:
         lines.append(("Seats", seats_phrase(result)))
-    placed = f"{len(result.chosen):,} of {words.count(DOCTORS, len(names[DOCTORS]))}"
-    lines.append(("Placed", "; ".join(filter(None, [placed, choices_phrase(result)]))))
+    if any(map(len, result.moved_ahead)):
+        lines.append(("Ties to break", tie_breaks_phrase(result)))
+    lines.append(
+        ("Placed", "; ".join(filter(None, [placed_phrase(result), choices_phrase(result)])))
+    )
     if len(free := unmatched_doctors(result)):
         lines.append((f"Unmatched ({len(free):,})", names[DOCTORS].phrase(free)))
     if result.stability != "super":
-        pairs = (f"{d} with {h}" for d, h in named_pairs(result.instance, result.fragile[:5]))
-        lines.append(
-            (
-                f"Pairs that would block if ties fell otherwise ({len(result.fragile):,})",
-                listing(pairs, len(result.fragile), 5) or "none",
-            )
-        )
+        losers, lost = tie_losses(result)
+        who = names[DOCTORS].phrase(losers) or "nobody"
+        lines.append((f"Lost a better place on a tie ({len(losers):,})", who))
+        if others := len(result.fragile) - len(lost):
+            content = f"the {words.doctor} is just as happy either way"
+            lines.append((f"Other pairs that depend on ties ({others:,})", content))
     return lines
+
+
+def placed_phrase(result: Record) -> str:
+    doctors, words = result.instance.market[DOCTORS], result.instance.words
+    if doctors.is_unit():
+        return f"{len(result.chosen):,} of {words.count(DOCTORS, doctors.agents)}"
+    places = counted(int(doctors.capacity.sum()), "place")
+    return f"{len(result.chosen):,} of the {places} for {words.count(DOCTORS, doctors.agents)}"
+
+
+def tie_breaks_phrase(result: Record, most: int = 8) -> str:
+    names, market, breaks = spoken_names(result.instance), result.instance.market, []
+    for side, agents in enumerate(changed_agents(result)):
+        both = ends(market, result.moved_ahead[side])
+        for agent in agents[:most]:
+            ahead = names[1 - side].phrase(both[1 - side][both[side] == agent], 3)
+            breaks.append(f"{names[side][agent]} puts {ahead} ahead")
+    rest = sum(map(len, changed_agents(result))) - most
+    return "; ".join(breaks[:most]) + (f"; and {rest:,} more" if rest > 0 else "")
 
 
 def _allocation(result: Record) -> tuple[Rows, list[str]]:
@@ -183,6 +105,7 @@ def _allocation(result: Record) -> tuple[Rows, list[str]]:
 
 def result_parts(result: Record) -> tuple[list[str], Rows, list[str]]:
     lines = verdict(result) + large_losses(result)
+    lines += result.advise(result) if result.advise else []
     if result.found:
         lines += ["", *(f"{label}: {text}" for label, text in facts(result))]
     return lines, *_allocation(result)

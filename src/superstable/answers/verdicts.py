@@ -1,17 +1,17 @@
 """What a result settles, in a few sentences."""
 
-from collections.abc import Sequence
-
-from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
-from ..market.naming import named_pairs, spoken_names
+from ..market.lists import DOCTORS, SIDES, is_plain
 from ..phrases import counted, figure, listing, ordinal
-from .display import Rows
-from .questions import DeleteQuestion, SeatQuestion, SolveQuestion
-from .record import Record, unmatched_doctors
-from .questions import AgentQuestion, AllocateQuestion, MatchQuestion, TiesQuestion
-from .record import Goal, changed_agents
-from ..market.lists import is_plain
+from .questions import (
+    AgentQuestion,
+    AllocateQuestion,
+    DeleteQuestion,
+    MatchQuestion,
+    SeatQuestion,
+    SolveQuestion,
+    TiesQuestion,
+)
+from .record import Goal, Record, changed_agents
 
 GOALS_SHOWN = 3
 ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}

@@ -55,7 +55,9 @@ class _Ranking:
 class _Rows:
     """One part's rows. Its agents are numbered as listed, doctors first."""
 
-    def __init__(self, market: Market, question: AgentQuestion, part: Part, pairs: Array, place: list[Array]) -> None:
+    def __init__(
+        self, market: Market, question: AgentQuestion, part: Part, pairs: Array, place: list[Array]
+    ) -> None:
         doctors, hospitals = market
         agent = [place[side][own] for side, own in enumerate(ends(market, pairs))]
         order = np.lexsort((agent[HOSPITALS], agent[DOCTORS]))
@@ -157,7 +159,7 @@ def _places(market: Market, parts: Sequence[Part]) -> list[Array]:
         place[side][agents] = np.concatenate(list(map(np.arange, sizes)))
     doctor, hospital = market[DOCTORS].owner(), market[DOCTORS].partner
     live = is_open[DOCTORS][doctor] & is_open[HOSPITALS][hospital]
-    apart = np.any(live & (part_of[DOCTORS][doctor] != part_of[HOSPITALS][hospital]))
+    apart = bool(np.any(live & (part_of[DOCTORS][doctor] != part_of[HOSPITALS][hospital])))
     if (merged := market[HOSPITALS].supervisors) is not None:
         ties = np.unique([merged.of[hospital[live]], part_of[HOSPITALS][hospital[live]]], axis=1)
         apart = apart or not run_starts(ties[0]).all()
@@ -185,7 +187,9 @@ def certified_bound(instance: Instance, question: AgentQuestion, parts: Sequence
             continue
         pairs = positions_of_agents(market[DOCTORS], part.agents[DOCTORS])
         pairs = pairs[place[HOSPITALS][market[DOCTORS].partner[pairs]] >= 0]
-        bound = max(_tree_bound(_Rows(market, question, part, pairs, place), part.tree, costs), 0)
+        bound = max(
+            _tree_bound(_Rows(market, question, part, pairs, place), part.tree, costs), Fraction(0)
+        )
         common = math.lcm(*(cost.denominator for cost in written))
         unit = Fraction(math.gcd(*(int(cost * common) for cost in written)), common)
         total += math.ceil(bound / unit) * unit if unit else bound

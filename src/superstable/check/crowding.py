@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..answers.certificates import STEPS, Crowding
-from ..arrays.basics import Array, Ints, Mask, indices
+from ..arrays.basics import Ints, Mask
 from ..arrays.kernels import Kernel, helper
 from ..market.instance import Instance
 from ..market.lists import Lists, position_of
-from .replay import FlawError
+from .findings import FlawError
 
 OFFER, OUTRANKED, WANTS, HOLDS, CROWDED = range(len(STEPS))
 
@@ -126,13 +126,6 @@ def _first_flaw(proposers: Lists, receivers: Lists, book: _Ledger, ats: Ints, st
     return -1
 
 
-def _tie_bounds(lists: Lists) -> tuple[Array, Array]:
-    first = lists.tie_starts()
-    bounds = np.append(indices(first), np.int32(lists.pairs))
-    tie = np.cumsum(first)
-    return bounds[tie - 1], bounds[tie]
-
-
 def replay_crowding(instance: Instance, certificate: Crowding) -> tuple[int, Mask]:
     """The deficit that the steps prove, and which of the proposers' positions they leave."""
     side = certificate.proposers
@@ -141,8 +134,8 @@ def replay_crowding(instance: Instance, certificate: Crowding) -> tuple[int, Mas
     is_struck, is_offered = np.zeros((2, proposers.pairs), np.bool_)
     level, level_in, holders = np.zeros((3, receivers.agents), np.int32)
     book = _Ledger(
-        *(struck, is_struck, is_offered, *_tie_bounds(proposers), listed_in, wanted, held_in),
-        *(offers, _tie_bounds(receivers)[0], level, level_in, holders, receivers.start[1:].copy()),
+        *(struck, is_struck, is_offered, *proposers.tie_bounds(), listed_in, wanted, held_in),
+        *(offers, receivers.tie_bounds()[0], level, level_in, holders, receivers.start[1:].copy()),
     )
     ats = position_of(instance.market, side, certificate.pairs).copy()
     check = _first_flaw.sized(len(ats) + receivers.agents)

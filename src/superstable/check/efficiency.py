@@ -93,7 +93,9 @@ def gainers(market: Market, matching: Array, side: int = DOCTORS) -> Ints:
     free = indices(load[side] < ours.capacity)
     for above in _supervisors_cutoffs(market, matching, cutoff):
         merged, outside = theirs.supervisors, ours.agents + theirs.agents + len(above)
-        within = rank <= (cutoff if merged is None else np.minimum(cutoff, above[merged.of]))[partner]
+        within = (
+            rank <= (cutoff if merged is None else np.minimum(cutoff, above[merged.of]))[partner]
+        )
         tail, head, gains = owner[willing[within]], first + partner[within], gain[within]
         arrows = [
             (tail, head),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..answers.record import Goal
-from ..arrays.basics import Array
+from ..arrays.basics import NOTHING, Array
 from ..market.lists import DOCTORS, Market
 from .findings import FlawError
 from .replay import most_partners
@@ -30,9 +30,11 @@ class FlowBounds:
     def __init__(self, market: Market) -> None:
         self.market, (doctors, hospitals) = market, market
         most = [np.minimum(lists.capacity, np.diff(lists.start)) for lists in market]
-        limits = hospitals.supervisors.capacity if hospitals.supervisors else []
+        limits = hospitals.supervisors.capacity if hospitals.supervisors else NOTHING
         total = min(most[DOCTORS].sum(), most_partners(hospitals, most[1]).sum())
-        self.high = np.concatenate([np.ones(doctors.pairs), *most, limits, [total]]).astype(np.int64)
+        self.high = np.concatenate([np.ones(doctors.pairs), *most, limits, [total]]).astype(
+            np.int64
+        )
         self.high = self.high.clip(max=doctors.pairs)
         self.low = np.zeros_like(self.high)
         self.placeable = min(total, self._with_an_open_choice())
@@ -71,4 +73,6 @@ class FlowBounds:
         doctor, hospital, supervisor = np.split(prices[:-1], cuts)
         above = supervisor[hospitals.supervisors.of] if hospitals.supervisors else prices[-1]
         pair = cost + doctor[doctors.owner()] - hospital[doctors.partner]
-        return np.concatenate([pair, -doctor, hospital - above, supervisor - prices[-1], prices[-1:]])
+        return np.concatenate(
+            [pair, -doctor, hospital - above, supervisor - prices[-1], prices[-1:]]
+        )

@@ -1,30 +1,82 @@
 """Check the points of a saved frontier."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from ..answers.fields import part_of
+from ..answers.parsing import require_known_format
+from ..answers.questions import DeleteQuestion
+from ..answers.result import Point
 from ..errors import InputError
 from ..layouts.saved_results import resolved_result
 from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS
 from ..phrases import counted
 from .results import verify_result
 from .verification import Verification
 
 
-def verify_points(instance: Instance, points: object, name: str) -> Verification:
-    if not isinstance(points, list) or not points or not all(isinstance(p, dict) for p in points):
+def verify_frontier(instance: Instance, document: Mapping[str, Any], name: str) -> Verification:
+    entries = document["points"]
+    if (
+        not isinstance(entries, list)
+        or not entries
+        or not all(isinstance(p, dict) for p in entries)
+    ):
         raise InputError(f"{name}: points: expected a list of objects")
-    for number, point in enumerate(points, 1):
-        result = resolved_result(instance, point.get("result"), name)
-        found = verify_result(result)
-        counts = [point.get("doctors"), point.get("hospitals")]
-        problems = found.problems
-        if not result.found or counts != list(map(len, result.removed)):
-            problems += ("Its counts are not those of its repair.",)
-        if point.get("proven") and result.status != "solved":
-            problems += ("It says proven, but its repair does not.",)
-        if problems:
+    try:
+        require_known_format(document)
+        complete = part_of(document, "complete", bool)
+        flags = [part_of(entry, "proven", bool) for entry in entries]
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    points, trusted = [], 0
+    for number, (entry, proven) in enumerate(zip(entries, flags, strict=True), 1):
+        result = resolved_result(instance, entry.get("result"), name)
+        found = verify_result(result, entry["result"])
+        point = Point(len(result.removed[DOCTORS]), len(result.removed[HOSPITALS]), proven, result)
+        if problems := (*found.problems, *_point_problems(point, entry)):
             return Verification(
                 tuple(f"Point {number}: {p}" for p in problems), found.blocking_pairs
             )
+        points.append(point)
+        trusted += bool(found.on_trust)
+    if problem := _order_problem(points, complete):
+        return Verification((problem,))
+    claims = [f"no repair beats the bounds of {counted(trusted, 'point')}"] if trusted else []
+    claims += ["no trade-off is missing"] if complete and points[0][:2] != (0, 0) else []
     return Verification(
-        checked=(f"The matching is super-stable at each of {counted(len(points), 'point')}.",),
-        on_trust=("That no trade-off is better or missing rests on the solver's word.",),
+        checked=(
+            "The question: every best trade-off between deleting on one side and on the other.",
+            f"The matching is super-stable at each of {counted(len(points), 'point')}.",
+        ),
+        on_trust=tuple(f"That {claim} rests on the solver's word." for claim in claims),
     )
+
+
+def _point_problems(point: Point, entry: Mapping[str, Any]) -> list[str]:
+    result, counts, question = point.result, (point.doctors, point.hospitals), point.result.question
+    if not result.found or (entry.get("doctors"), entry.get("hospitals")) != counts:
+        return ["Its counts are not those of its repair."]
+    if result.stability != "super" or result.seat_changes or any(map(len, result.moved_ahead)):
+        return ["Its matching is not super-stable after deletions alone."]
+    if not point.proven or counts == (0, 0):
+        return []
+    # Being the smallest repair within its own counts, or looser budgets, is what proves a point.
+    if not isinstance(question, DeleteQuestion) or question.costs or question.keep:
+        return ["It says proven, but its repair answers another question."]
+    return [] if result.status == "solved" else ["It says proven, but its repair does not."]
+
+
+def _order_problem(points: list[Point], complete: bool) -> str:
+    fewest_hospitals = None
+    for point in sorted(points, key=lambda point: point[:3]):
+        beaten = fewest_hospitals is not None and fewest_hospitals <= point.hospitals
+        if beaten and (point.proven or complete):
+            return f"The point {point[:2]} is given as best, but another in the file is as good."
+        fewest_hospitals = point.hospitals if not beaten else fewest_hospitals
+    if complete and not all(point.proven for point in points):
+        return "It says complete, but not every point is proven."
+    if complete and (min(p.doctors for p in points) or min(p.hospitals for p in points)):
+        return "It says complete, but deleting on one side alone is missing."
+    return ""

@@ -23,7 +23,9 @@ def _drawn_market(instance: Instance, seed: int, lottery: str) -> Market:
 
     own = strict(doctors.rank, DOCTORS)
     theirs = strict(hospitals.rank[doctors.mirror], HOSPITALS, own)
-    return doctors._replace(rank=frozen(own)), hospitals._replace(rank=frozen(theirs[hospitals.mirror]))
+    return doctors._replace(rank=frozen(own)), hospitals._replace(
+        rank=frozen(theirs[hospitals.mirror])
+    )
 
 
 def check_lottery(

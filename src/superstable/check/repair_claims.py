@@ -12,8 +12,8 @@ from ..arrays.basics import Array
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain, position_of
 from ..phrases import figure
 from .blocking import gains
-from .changes import broken_market
 from .bounds import TOLERANCE, certified_bound
+from .changes import broken_market
 from .existence import Balance, balance
 from .findings import Findings, FlawError
 from .replay import NEVER, Replay, replay
@@ -26,10 +26,16 @@ def check_repair(result: Result, question: RepairQuestion, found: Findings) -> N
         raise FlawError("a repair must be super-stable")
     if not isinstance(question, DeleteQuestion) and not is_plain(result.instance.market):
         raise FlawError("such a repair is not supported in this market")
-    proof, bound, impossible = result.certificate, result.lower_bound or 0, result.status == "infeasible"
+    proof, bound, impossible = (
+        result.certificate,
+        result.lower_bound or 0,
+        result.status == "infeasible",
+    )
     replayed = replay(result.instance, proof) if isinstance(proof, Rejections) else None
     fewest, cheapest = _proven_floor(result, question, replayed)
-    proven = impossible and (_exceeds_limits(result, question, fewest) or _torn_doctor(result, replayed))
+    proven = impossible and (
+        _exceeds_limits(result, question, fewest) or _torn_doctor(result, replayed)
+    )
     slack = 1e-12
     if isinstance(proof, Search) and proof.parts and isinstance(question, AgentQuestion):
         cheapest, slack = certified_bound(result.instance, question, proof.parts), TOLERANCE
@@ -48,7 +54,9 @@ def check_repair(result: Result, question: RepairQuestion, found: Findings) -> N
         return
     if not isinstance(proof, Search) or _theorem_covers(result, question):
         raise FlawError(f"it does not prove that {claim}")
-    if (known := _linear_repair(result, question)) < (math.inf if impossible else bound * (1 - TOLERANCE)):
+    if (known := _linear_repair(result, question)) < (
+        math.inf if impossible else bound * (1 - TOLERANCE)
+    ):
         raise FlawError(
             f"it says that {claim}, but "
             + (f"one costs at most {figure(known)}" if known else "none is needed")
@@ -125,7 +133,9 @@ def _linear_repair(result: Result, question: RepairQuestion) -> float:
     return min(costs)
 
 
-def _one_sided_cost(result: Result, question: AgentQuestion, side: int, ending: Balance | None) -> float:
+def _one_sided_cost(
+    result: Result, question: AgentQuestion, side: int, ending: Balance | None
+) -> float:
     lists = result.instance.market[side]
     everyone = np.flatnonzero(np.minimum(lists.capacity, np.diff(lists.start)))
     if ending is None or not lists.is_unit() or lists.supervisors is not None:
@@ -133,8 +143,10 @@ def _one_sided_cost(result: Result, question: AgentQuestion, side: int, ending: 
     return _cost_among(result, question, side, np.flatnonzero(ending.due), ending.deficit)
 
 
-def _cost_among(result: Result, question: AgentQuestion, side: int, agents: Array, count: int) -> float:
-    """The most that changing some `count` of these agents costs, or infinity if it may be barred."""
+def _cost_among(
+    result: Result, question: AgentQuestion, side: int, agents: Array, count: int
+) -> float:
+    """The most that changing any `count` of these costs. Infinite if that may be barred."""
     budget = question.budgets[side]
     if count > (math.inf if budget is None else budget):
         return math.inf
@@ -171,7 +183,11 @@ def _require_no_needless_change(result: Result, question: RepairQuestion) -> Non
     if isinstance(question, SeatQuestion):
         load = np.bincount(changed[DOCTORS].partner[result.chosen], minlength=changed[1].agents)
         for hospital, change in result.seat_changes.items():
-            if result.status == "solved" and change > 0 and load[hospital] < changed[1].capacity[hospital]:
+            if (
+                result.status == "solved"
+                and change > 0
+                and load[hospital] < changed[1].capacity[hospital]
+            ):
                 raise FlawError(f"a seat that it adds at {instance.names[1][hospital]} stays empty")
         return
     cost = question.cost_of(changed_agents(result))
@@ -186,5 +202,5 @@ def _require_no_needless_change(result: Result, question: RepairQuestion) -> Non
         blocks[lists.owner()[position_of(changed, side, np.flatnonzero(willing))]] = True
         spare = ~blocks[agents] | (lists.capacity[agents] == 0)
         for agent in agents[spare & (question.prices(instance, side)[agents] > negligible)][:1]:
-            change = "break a tie" if isinstance(question, TiesQuestion) else "be deleted"
-            raise FlawError(f"{instance.names[side][agent]} need not {change}")
+            what = "break a tie" if isinstance(question, TiesQuestion) else "be deleted"
+            raise FlawError(f"{instance.names[side][agent]} need not {what}")

@@ -1,81 +1,95 @@
 """Check a result against an instance, without any solver."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
-from ..answers.questions import DeleteQuestion, SeatQuestion
-from ..answers.record import changed_market
+from ..answers.questions import AgentQuestion, AllocateQuestion, MatchQuestion, SeatQuestion
+from ..answers.record import changed_agents, changed_market
 from ..answers.result import Result
-from ..answers.summary import ADJECTIVE, matching_sentence
-from ..market.lists import DOCTORS, HOSPITALS
+from ..answers.verdicts import ADJECTIVE, changes_something, matching_sentence, repair_kind
+from ..market.instance import require_plain
+from ..market.lists import DOCTORS
+from ..market.names import same_text
 from ..market.naming import named_pairs
-from ..phrases import counted, figure
-from .blocking import blocking_pairs, loads
+from ..phrases import counted, figure, listing
+from .blocking import fragile_and_blocking, loads, overloaded_supervisors
+from .changes import broken_market, change_problems
 from .claims import check_claims
-from .replay import FlawError
+from .findings import Findings, FlawError
 from .verification import Verification
 
+FRAGILE = "tie_dependent_pairs"
 
-def verify_result(result: Result, lists_fragile: bool = True) -> Verification:
-    """Without `lists_fragile`, the result does not claim to list the pairs that depend on ties."""
-    if not result.found:
-        if len(result.chosen) or result.seat_changes or any(map(len, result.removed)):
-            return Verification((f"The status is {result.status}, yet it holds an answer.",))
-        if result.status == "unknown" and not result.lower_bound:
-            return Verification(checked=("The result is undecided, so it claims nothing.",))
-        report = Verification()
-    else:
-        report = _check_matching(result, lists_fragile)
-    if not report.valid:
-        return report
+
+def verify_result(result: Result, document: Mapping[str, Any] | None = None) -> Verification:
+    """`document` is where the result came from. What it leaves out, it does not claim."""
+    found = Findings(
+        [_question_sentence(result)] if document is None or document.get("question") else []
+    )
+    if result.stability == "strong":
+        require_plain(result.instance, "strong stability")
+    if result.found:
+        if not (report := _check_matching(result, document is None or FRAGILE in document)):
+            return report
+        found.checked.append(matching_sentence(result))
+    elif (
+        len(result.chosen)
+        or len(result.fragile)
+        or changes_something(result)
+        or result.cost is not None
+    ):
+        return Verification((f"The status is {result.status}, yet it holds an answer.",))
+    elif result.lower_bound and isinstance(result.question, MatchQuestion):
+        return Verification((f"The status is {result.status}, yet it has a lower bound.",))
+    elif result.status == "unknown" and not result.lower_bound:
+        found.checked.append("The result is undecided, so it claims nothing.")
+    if document is not None and (problems := _summary_problems(result, document)):
+        return Verification(tuple(problems))
     try:
-        proven, on_trust = check_claims(result)
+        check_claims(result, found)
     except FlawError as flaw:
-        return replace(report, problems=(f"The certificate fails: {flaw}.",))
-    return replace(report, checked=(*report.checked, *proven), on_trust=tuple(on_trust))
+        return Verification((f"The certificate fails: {flaw}.",), checked=tuple(found.checked))
+    if document and document.get("notes") and document["notes"] != list(result.instance.notes):
+        found.checked.append(
+            "Its notes on the input are from another reading, and were left aside."
+        )
+    return Verification(checked=tuple(found.checked), on_trust=tuple(found.on_trust))
+
+
+def _question_sentence(result: Result) -> str:
+    question, names = result.question, result.instance.names
+    if isinstance(question, MatchQuestion):
+        kind = ADJECTIVE.get(question.stability, "stable")
+        asked = f"a {kind} matching" + (
+            ", as firm as can be" if question.stability == "best" else ""
+        )
+        if isinstance(question, AllocateQuestion):
+            asked += f", for the aim {question.aim}"
+        elif question.largest:
+            asked += ", placing the most"
+    elif isinstance(question, SeatQuestion) or not question.costs:
+        asked = f"the smallest {repair_kind(result, question)}"
+    else:
+        costs = (f"{names[s][agent]} {figure(cost)}" for (s, agent), cost in question.costs.items())
+        priced = listing(costs, len(question.costs), 5)
+        asked = f"the cheapest {repair_kind(result, question)} (costs: {priced}; any others 1)"
+    return f"The question: {asked}."
 
 
 def _check_matching(result: Result, lists_fragile: bool) -> Verification:
-    if problems := _change_problems(result) or _load_problems(result):
+    if problems := change_problems(result) or _load_problems(result):
         return Verification(tuple(problems))
-    market, adjective = changed_market(result), ADJECTIVE[result.stability]
     problems = _cost_problems(result)
-    blocking = blocking_pairs(market, result.chosen, result.stability)
+    fragile, blocking = fragile_and_blocking(broken_market(result), result.chosen, result.stability)
     if len(blocking):
-        problems.append(
-            f"The matching is not {adjective}: it has {counted(len(blocking), 'blocking pair')}."
-        )
-    elif lists_fragile and not np.array_equal(
-        np.sort(result.fragile), blocking_pairs(market, result.chosen, "super")
-    ):
+        count = counted(len(blocking), "blocking pair")
+        problems.append(f"The matching is not {ADJECTIVE[result.stability]}: it has {count}.")
+    elif lists_fragile and not np.array_equal(np.sort(result.fragile), fragile):
         problems.append("The list of pairs that depend on the ties is wrong.")
-    if problems:
-        return Verification(tuple(problems), tuple(named_pairs(result.instance, blocking)))
-    return Verification(checked=(matching_sentence(result),))
-
-
-def _change_problems(result: Result) -> list[str]:
-    """Whether the deletions and seat changes are ones that the question allows."""
-    instance, question, problems = result.instance, result.question, []
-    for side, gone in enumerate(result.removed):
-        many, barred = instance.words.many(side), gone
-        if len(gone) and np.bincount(gone).max() > 1:
-            problems.append(f"One of the deleted {many} is listed twice.")
-        if isinstance(question, DeleteQuestion):
-            barred = gone[~question.deletable(instance, side)[gone]]
-            if (budget := question.budgets[side]) is not None and len(gone) > budget:
-                problems.append(f"It deletes more {many} than the {budget:,} allowed.")
-        if len(barred):
-            problems.append(f"It may not delete {instance.names[side].phrase(barred)}.")
-    sign = question.sign if isinstance(question, SeatQuestion) else 0
-    capacity = instance.market[HOSPITALS].capacity
-    for hospital, change in result.seat_changes.items():
-        if change and (change * sign <= 0 or int(capacity[hospital]) + change < 0):
-            name = instance.names[HOSPITALS][hospital]
-            return [*problems, f"It may not change the seats of {name} by {change:+}."]
-    return problems
+    return Verification(tuple(problems), tuple(named_pairs(result.instance, blocking)))
 
 
 def _load_problems(result: Result) -> list[str]:
@@ -87,19 +101,34 @@ def _load_problems(result: Result) -> list[str]:
         if gone.any():
             problems.append(f"Deleted, yet matched: {names.phrase(over[gone])}.")
         if not gone.all():
-            fault = "Placed more than once" if side == DOCTORS else "Over capacity"
+            fault = (
+                "Placed more than once"
+                if side == DOCTORS and market[side].is_unit()
+                else "Over capacity"
+            )
             problems.append(f"{fault}: {names.phrase(over[~gone])}.")
+    supervisors, busy = (
+        result.instance.supervisor_names,
+        overloaded_supervisors(market, result.chosen),
+    )
+    if supervisors and len(busy):
+        problems.append(f"Supervisors over their limit: {supervisors.phrase(busy)}.")
+    if not problems and not np.diff(np.sort(result.chosen)).all():
+        problems.append("A pair is in the matching twice.")
     return problems
 
 
 def _cost_problems(result: Result) -> list[str]:
     question, optimised = result.question, True
-    if isinstance(question, DeleteQuestion):
-        cost = question.cost_of(result.removed)
+    unplaced = int(result.instance.market[DOCTORS].capacity.sum()) - len(result.chosen)
+    if isinstance(question, AgentQuestion):
+        cost = question.cost_of(changed_agents(result))
     elif isinstance(question, SeatQuestion):
         cost = sum(map(abs, result.seat_changes.values()))
+    elif isinstance(question, AllocateQuestion):  # firmer matchings all have one size
+        cost, optimised = unplaced, question.aim == "placed"
     elif question.largest and result.stability == "weak":
-        cost = len(result.instance.names[DOCTORS]) - len(result.chosen)
+        cost = unplaced
     else:
         cost, optimised = 0, False
     if result.cost is not None and not math.isclose(result.cost, cost, rel_tol=1e-12):
@@ -112,3 +141,26 @@ def _cost_problems(result: Result) -> list[str]:
     if optimised and result.status == "solved":
         return [f"It says solved, but costs {figure(cost)} with a lower bound of {figure(bound)}."]
     return []
+
+
+def _summary_problems(result: Result, document: Mapping[str, Any]) -> list[str]:
+    """Whether the keys that only sum up the matching agree with it."""
+    summaries: dict[str, Callable[[], object]] = {
+        "choices": lambda: {str(choice): count for choice, count in result.choices.items()},
+        "unmatched": lambda: sorted(result.unmatched),
+        "lost_on_a_tie": lambda: sorted(result.lost_on_a_tie),
+    }
+
+    def stated(key: str) -> object:
+        value = document[key]
+        if isinstance(value, list):
+            return sorted(
+                same_text(str(name), result.instance.names[DOCTORS].index) for name in value
+            )
+        return {str(choice): n for choice, n in value.items()} if isinstance(value, dict) else value
+
+    return [
+        f'Its "{key}" contradicts the matching.'
+        for key, summary in summaries.items()
+        if document.get(key) is not None and stated(key) != summary()
+    ]

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..answers.document import FORMAT
 from ..answers.summary import ROWS_SHOWN
-from ..phrases import printable
+from ..phrases import counted, printable
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,9 @@ class Verification:
 
     def __str__(self) -> str:
         if self.valid:
-            return "\n".join(map(printable, ["Verified.", *self.checked, *self.on_trust]))
+            trusted = f", but with {counted(len(self.on_trust), 'claim')} taken on trust"
+            first = f"Verified{trusted if self.on_trust else ''}."
+            return "\n".join(map(printable, [first, *self.checked, *self.on_trust]))
         lines = ["Not verified.", *self.problems]
         lines += [f"  {d} with {h}" for d, h in self.blocking_pairs[:ROWS_SHOWN]]
         if rest := len(self.blocking_pairs[ROWS_SHOWN:]):

@@ -7,12 +7,11 @@ from ..errors import InputError, MismatchError, require_one_of
 from ..layouts.saved_results import as_document, resolved_result
 from ..market.instance import Instance, require_instance
 from ..market.kinds import STABILITIES, Pairs, Source, Stability
-from .frontiers import verify_points
+from .frontiers import verify_frontier
 from .results import verify_result
 from .verification import Verification
 
 Checkable = Result | Frontier | Source | Pairs
-FRAGILE = "tie_dependent_pairs"
 
 
 def verify(
@@ -38,11 +37,13 @@ def verify(
         if stability is not None:
             require_one_of("stability", stability, STABILITIES)
         if "points" in document:
-            return verify_points(instance, document["points"], name)
+            return verify_frontier(instance, document, name)
         if stability not in (None, document.get("stability", "super")):
-            kept = {key: document.get(key) for key in ("matching", "deleted", "seats")}
+            kept = {
+                key: document.get(key) for key in ("matching", "deleted", "seats", "tie_breaks")
+            }
             document = kept | {"status": "feasible", "stability": stability}
-        return verify_result(resolved_result(instance, document, name), FRAGILE in document)
+        return verify_result(resolved_result(instance, document, name), document)
     except MismatchError as error:
         return Verification((f"The result does not fit this market: {error}",))
 
@@ -52,7 +53,7 @@ def load_result(instance: Instance, result: Any) -> Result:
     if not (isinstance(result, Result) and result.instance is instance):
         name, document = as_document(instance, result)
         result = resolved_result(instance, document, name)
-        if problems := verify_result(result, FRAGILE in document).problems:
+        if problems := verify_result(result, document).problems:
             raise InputError(f"{name} does not verify: {problems[0]}")
     loaded: Result = result
     return loaded

@@ -53,10 +53,39 @@ def solve(
             time_limit=time_limit,
         )
     show(result, as_json)
-    if not result.found and not as_json:
+    if result.status == "infeasible" and not as_json:
         say("\nWays forward:")
         for text, verb, options in ways_forward(result):
             say(f"  {printable(text)}")
             say(printable(f"      superstable {verb} {source} {options}".rstrip()))
+    save(result, output)
+    return EXIT_CODES[result.status]
+
+
+@command
+def allocate(
+    source: Input,
+    aim: Annotated[
+        str,
+        Option(
+            "--aim", metavar="AIM", help="placed, first-choices, or lottery: the draw, improved."
+        ),
+    ] = "placed",
+    stability: Annotated[
+        str, option("KIND", "best, or weak to pass over a firmer matching.")
+    ] = "best",
+    seed: Seed = 0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> int:
+    """Give the best allocation to be had, with nothing changed and nobody removed."""
+    check_output(output, RESULT_SUFFIXES, *source.paths)
+    instance = source.read()
+    with progress("allocating"):
+        result = ss.allocate(
+            instance, typed(aim), stability=typed(stability), seed=seed, time_limit=time_limit
+        )
+    show(result, as_json)
     save(result, output)
     return EXIT_CODES[result.status]

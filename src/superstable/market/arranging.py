@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays.basics import BLOCK, Array, Ints, frozen, together
+from ..arrays.basics import BLOCK, Array, Ints, Mask, frozen, run_starts, together
 from ..arrays.kernels import Kernel, prefetch
 from ..arrays.sorting import sorted_columns
 from .lists import DOCTORS, HOSPITALS, Lists, Market, Supervisors, ends, positions_of_agents
@@ -116,3 +116,42 @@ def submarket(market: Market, agents: tuple[Array, Array]) -> Market:
         return among
     kept, of = np.unique(hospitals.supervisors.of[agents[HOSPITALS]], return_inverse=True)
     return supervised(among, of, hospitals.supervisors.capacity[kept])
+
+
+def with_pairs(market: Market, kept: Mask) -> Market:
+    """The market of just these pairs, which keep their order and their ranks."""
+    stays = kept, kept[market[HOSPITALS].mirror]
+    before = [np.append(0, np.cumsum(mask, dtype=np.int32)) for mask in stays]
+    doctors, hospitals = (
+        frozen_lists(
+            before[side][lists.start],
+            lists.partner[stays[side]],
+            lists.rank[stays[side]],
+            before[1 - side][lists.mirror[stays[side]]],
+            lists.capacity,
+        )
+        for side, lists in enumerate(market)
+    )
+    return supervised_like((doctors, hospitals), market)
+
+
+def supervised_like(changed: Market, market: Market) -> Market:
+    """`changed` with the supervisors of `market`, which has the same hospitals."""
+    merged = market[HOSPITALS].supervisors
+    return changed if merged is None else supervised(changed, merged.of, merged.capacity)
+
+
+def split_ties(market: Market, keys: Array) -> Market:
+    """Order each tie by `keys`, which has a row for each side and goes by pair.
+
+    Equal keys still tie. The market has no supervisors.
+    """
+    doctors, hospitals = market
+    agent, ranks = ends(market, np.arange(doctors.pairs)), []
+    for side, rank in enumerate((doctors.rank, hospitals.rank[doctors.mirror])):
+        owner, old, key, pair = sorted_columns(agent[side], rank, keys[side], range(len(rank)))
+        splits = np.append(0, np.cumsum(run_starts(key) & ~run_starts(owner, old)))
+        ranks.append(np.empty(len(rank), np.int32))
+        ranks[side][pair] = old + splits[1:] - splits[market[side].start[owner]]
+    capacity = doctors.capacity, hospitals.capacity
+    return arrange(agent, (ranks[0], ranks[1]), capacity, renumber=False)

@@ -19,7 +19,7 @@ from .draft import Draft, Unreturned, assemble
 from .from_arrays import draft_from_arrays, supervision_from_arrays
 from .from_dicts import draft_from_dicts, places_by_name
 from .kinds import Counts, Name, Preferences, Supervisor, SupervisorEntries
-from .lists import DOCTORS, HOSPITALS, Lists, Market
+from .lists import DOCTORS, HOSPITALS, Lists, Market, is_plain
 from .names import Names
 from .supervisor_dicts import draft_with_supervisors
 
@@ -233,3 +233,13 @@ def require_instance(value: object) -> None:
             f"expected an Instance, not {type(value).__name__}: "
             "build one with superstable.read or Instance.from_dicts"
         )
+
+
+def require_plain(instance: Instance, feature: str) -> None:
+    if not is_plain(instance.market):
+        has = (
+            "supervisors"
+            if instance.market[HOSPITALS].supervisors
+            else "several places for a doctor"
+        )
+        raise InputError(f"{feature} is not supported in a market with {has}")

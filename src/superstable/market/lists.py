@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, Mask, frozen, run_starts
+from ..arrays.basics import Array, Ints, Mask, frozen, indices, run_starts
 from ..arrays.sorting import sort_order
 from .kinds import Side
 
@@ -63,6 +63,12 @@ class Lists(NamedTuple):
         first[self.start[self.start < self.pairs]] = True
         return first
 
+    def tie_bounds(self) -> tuple[Ints, Ints]:
+        """Where each position's tie starts and ends."""
+        first = self.tie_starts()
+        bounds, tie = np.append(indices(first), np.int32(self.pairs)), np.cumsum(first)
+        return bounds[tie - 1], bounds[tie]
+
     def is_strict(self) -> bool:
         return bool(self.tie_starts().all())
 
@@ -84,6 +90,18 @@ Market = tuple[Lists, Lists]
 def is_plain(market: Market) -> bool:
     """Whether there are no supervisors, and no doctor has several places."""
     return market[HOSPITALS].supervisors is None and market[DOCTORS].is_unit()
+
+
+def open_agents(market: Market) -> tuple[Mask, Mask]:
+    """Each side's agents who can have a partner at all."""
+    doctors, hospitals = market
+    merged = hospitals.supervisors
+    seats = (
+        hospitals.capacity
+        if merged is None
+        else np.minimum(hospitals.capacity, merged.capacity[merged.of])
+    )
+    return doctors.capacity > 0, seats > 0
 
 
 def pair_at(market: Market, side: int, positions: Array) -> Ints:

@@ -1,4 +1,4 @@
-"""What an allocation aims at, as a flow through the market: goals that are met one after another."""
+"""An allocation's aim as goals, which flows through the market meet one after another."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -72,7 +72,9 @@ class Routes:
         doctors = self.market[DOCTORS]
         for goal in goals:
             self.arcs(cost).pairs[:] = goal
-            if not goal[self.arcs(network.low < network.high).pairs].any():  # nothing left to choose
+            if not goal[
+                self.arcs(network.low < network.high).pairs
+            ].any():  # nothing left to choose
                 found = indices(self.arcs(flow).pairs)
                 yield Optimum(int(goal[found].sum()), found, NOTHING)
                 continue
@@ -93,7 +95,7 @@ class Routes:
 
 
 class Aim:
-    """The goals of "placed" or "first-choices": for each, a cost for each pair, to be made least."""
+    """The goals of "placed" or "first-choices": each prices the pairs, and less is better."""
 
     def __init__(self, name: str, market: Market, count: int = 0) -> None:
         self.name, self.rank = name, market[DOCTORS].rank

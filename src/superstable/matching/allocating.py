@@ -77,5 +77,7 @@ def _larger(firm: Result, seed: int, clock: Clock) -> Ints:
     if clock.expired or (is_plain(instance.market) and all(map(Lists.is_strict, instance.market))):
         return NOTHING
     brief = replace(clock, deadline=min(clock.deadline, time.monotonic() + LOOK_SECONDS))
-    found = best_weak(instance, SolveQuestion("weak", largest=True), firm.chosen, seed, brief).chosen
+    found = best_weak(
+        instance, SolveQuestion("weak", largest=True), firm.chosen, seed, brief
+    ).chosen
     return found if len(found) > len(firm.chosen) else NOTHING

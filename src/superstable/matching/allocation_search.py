@@ -54,7 +54,9 @@ class AllocationSearch:
     @property
     def bounds(self) -> list[int]:
         values, flows = self.values, [optimum.value for optimum in self._flows]
-        agree = next((at for at, flow in enumerate(flows[: self.wanted]) if flow != values[at]), len(flows))
+        agree = next(
+            (at for at, flow in enumerate(flows[: self.wanted]) if flow != values[at]), len(flows)
+        )
         bounds = flows[: agree + 1][: self.wanted]
         bounds += [self._counted_bound(values, goal) for goal in range(len(bounds), self.wanted)]
         for earlier, bound in self._solved:
@@ -88,7 +90,7 @@ class AllocationSearch:
         return bool(self._open_goals()) and not self.clock.expired
 
     def _relax(self) -> list[Optimum]:
-        """The best flow for each goal, with stability set aside. If it is stable, it is the answer."""
+        """The best flow for each goal, with stability set aside. A stable one is the answer."""
         routes, optima = self.routes, []
         for optimum in routes.optima(routes.network, self.aim.goals(), self._best):
             optima.append(optimum)
@@ -100,10 +102,10 @@ class AllocationSearch:
         return optima
 
     def offer(self, matching: Ints) -> bool:
-        """Keep a weakly stable matching if, once efficient, it is better."""
+        """Keep a matching that respects some cutoffs if, once efficient, it is better."""
+        matching = improved(self.routes, matching, self.clock)
         if not is_stable(self.routes.market, matching, "weak"):
             raise InternalError("the search's matching is not weakly stable")
-        matching = improved(self.routes, matching, self.clock)
         better = self.aim.values(matching) < self.aim.values(self._best)
         self._best = matching if better else self._best
         self._report()
@@ -182,7 +184,9 @@ class AllocationSearch:
             assert walker is not None
             self._walk(walker)
 
-        found, bound = windows.anywhere(self._best, goal, clock, self._report, walker and meanwhile)
+        found, bound = windows.anywhere(
+            self._best, goal, clock, self._report, meanwhile if walker else None
+        )
         if found is not None:
             self.offer(found)
         if walker and clock.expired:  # otherwise the answer must not depend on how far it got

@@ -142,10 +142,12 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @inlined
-def _energy(shape: _Shape, state: _State, fine: float, lure: float, limit: float) -> tuple[float, int]:
-    """Rematch, unless that passes `limit`. Gives the energy, and the unplaced if all duties are met.
+def _energy(
+    shape: _Shape, state: _State, fine: float, lure: float, limit: float
+) -> tuple[float, int]:
+    """Rematch, up to `limit`. Gives the energy, and the unplaced if all duties are met.
 
-    Each hospital within reach of an unplaced doctor earns a `lure`, which gives the plateaus a slope.
+    Each hospital within reach of an unplaced doctor earns a `lure`, so that plateaus slope.
     """
     energy, unplaced = 0.0, 0
     for purpose in range(3):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..answers.certificates import Prices, Search
+from ..answers.document import priced_groups
 from ..answers.questions import AllocateQuestion, Question
 from ..answers.record import Goal
 from ..answers.result import Result
@@ -14,7 +15,7 @@ from ..errors import InternalError
 from ..market.arranging import arrange, supervised
 from ..market.instance import Instance
 from ..market.kinds import Stability
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends, find_pairs, is_plain
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs, is_plain
 from ..market.tickets import draw, lottery_tickets
 from ..optimize.clock import Clock
 from ..phrases import listing
@@ -24,12 +25,16 @@ from .improvement import improved
 from .lottery import large_matching, lottery_matching
 
 
-def checked_result(instance: Instance, question: Question, stability: Stability, chosen: Ints) -> Result:
+def checked_result(
+    instance: Instance, question: Question, stability: Stability, chosen: Ints
+) -> Result:
     """The result for a matching that nothing was changed for, once it is checked."""
     fragile, blocking = fragile_and_blocking(instance.market, chosen, stability)
     if len(blocking):
         raise InternalError(f"the matching that was found fails the {stability} stability check")
-    return Result(instance, question, "solved", stability, chosen, cost=0, lower_bound=0, fragile=fragile)
+    return Result(
+        instance, question, "solved", stability, chosen, cost=0, lower_bound=0, fragile=fragile
+    )
 
 
 class Shuffled:
@@ -37,9 +42,8 @@ class Shuffled:
 
     def __init__(self, instance: Instance, seed: int) -> None:
         doctors, hospitals = instance.market
-        groups = [*zip(instance.names, SIDES, strict=True)]
-        groups += [(instance.supervisor_names, "supervisors")] if instance.supervisor_names else []
-        self.order = [np.argsort(draw(names, label, seed)) for names, label in groups]
+        groups = priced_groups(instance).items()
+        self.order = [np.argsort(draw(names, label, seed)) for label, names in groups]
         self.place = place = list(map(inverse, self.order))
         market = arrange(
             (place[DOCTORS][doctors.owner()], place[HOSPITALS][doctors.partner]),
@@ -63,11 +67,15 @@ class Shuffled:
         potential = optimum.potential - optimum.potential[-1:]
         starts = np.cumsum([0, *map(len, self.place)])
         nodes = [start + place for start, place in zip(starts, self.place, strict=False)]
-        return Prices(goal, potential[np.concatenate([*nodes, starts[-1:]])] if len(potential) else potential)
+        return Prices(
+            goal, potential[np.concatenate([*nodes, starts[-1:]])] if len(potential) else potential
+        )
 
 
-def best_weak(instance: Instance, question: Question, start: Ints, seed: int, clock: Clock) -> Result:
-    """Improve on the lottery's matching `start`. For any question but `allocate`'s, place the most."""
+def best_weak(
+    instance: Instance, question: Question, start: Ints, seed: int, clock: Clock
+) -> Result:
+    """Improve on the weakly stable `start`. Any question but `allocate`'s is to place the most."""
     shuffled = Shuffled(instance, seed)
     market, start_here = shuffled.market, np.sort(shuffled.own[start])
     name = question.aim if isinstance(question, AllocateQuestion) else "placed"
@@ -113,5 +121,7 @@ def _most_placed(shuffled: Shuffled, matching: Ints, prices: list[Prices]) -> in
     return -optimum.value
 
 
-def drawn_matching(instance: Instance, seed: int, lottery: str = "single", side: int = DOCTORS) -> Ints:
+def drawn_matching(
+    instance: Instance, seed: int, lottery: str = "single", side: int = DOCTORS
+) -> Ints:
     return lottery_matching(instance.market, lottery_tickets(instance, seed, lottery), side)

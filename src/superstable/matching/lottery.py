@@ -1,86 +1,106 @@
 """Weakly stable matchings: break the ties by lottery, then run deferred acceptance."""
 
-from hashlib import blake2b
-
 import numpy as np
 
-from ..arrays.basics import Array, Ints, frozen, inverse, scramble
+from ..arrays.basics import Array, Ints, indices, inverse, together
 from ..arrays.sorting import sort_order
-from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, Lists, Market, ends
-from .proposals import propose
+from ..market.arranging import arrange, frozen_lists, supervised_like
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, pair_at
+from ..market.tickets import Tickets
+from .procedure import propose
 
 
-def lottery_tickets(instance: Instance, seed: int, lottery: str) -> tuple[Array, Array]:
-    """For each side, a number for each pair: in a tie the lower one wins.
-
-    Tickets come from the seed and the names alone, so the order of the input plays no part.
-    """
-
-    def draw(side: int) -> Array:
-        digests = (
-            blake2b(f"{seed}:{SIDES[side]}:{name}".encode(), digest_size=8).digest()
-            for name in instance.names[side]
-        )
-        return np.frombuffer(b"".join(digests), ">u8").astype(np.uint64)
-
-    doctors = instance.market[DOCTORS]
-    doctor, hospital = draw(DOCTORS)[doctors.owner()], draw(HOSPITALS)[doctors.partner]
-    own_draw = scramble(doctor ^ hospital)
-    return own_draw, doctor if lottery == "single" else scramble(own_draw)
+def _halves(tickets: Array) -> tuple[Array, Array]:
+    return tickets >> np.uint64(32), tickets & np.uint64(2**32 - 1)
 
 
-def _tie_numbers(market: Market, side: int) -> Ints:
-    """For each pair, a number that rises through a side's lists and is shared within a tie."""
-    tie = np.cumsum(market[side].tie_starts(), dtype=np.int32)
-    return tie if side == DOCTORS else tie[market[DOCTORS].mirror]
+def _drawn_ties(market: Market, tickets: Tickets, side: int) -> tuple[Ints, Ints]:
+    """The positions that lie in ties, and which of them the draw moves to each."""
+    first = market[side].tie_starts()
+    tied = indices(~(first & np.append(first[1:], True)))
+    if not len(tied):
+        return tied, tied
+    drawn = tickets(side, pair_at(market, side, tied))
+    return tied, tied[sort_order(np.cumsum(first[tied], dtype=np.int32), *_halves(drawn))]
 
 
-def _deferred_acceptance(market: Market, orders: list[Ints], side: int) -> Ints:
-    """Match on strict lists. `orders` gives each side's lists end to end, as pair numbers.
-
-    Pair e may have copies, numbered e + |E|, e + 2|E|, ...
-    """
-    pairs = max(market[DOCTORS].pairs, 1)
-    copies = len(orders[DOCTORS]) // pairs
+def _strict_market(market: Market, draws: tuple[tuple[Ints, Ints], ...]) -> Market:
+    partner = [lists.partner.copy() for lists in market]
+    mirror = [lists.mirror.copy() for lists in market]
+    for side, (tied, drawn) in enumerate(draws):
+        partner[side][tied], mirror[side][tied] = partner[side][drawn], mirror[side][drawn]
+        mirror[1 - side][mirror[side][tied]] = tied
+    rank = np.arange(market[DOCTORS].pairs, dtype=np.int32)
     doctors, hospitals = (
-        Lists(
-            frozen(market[this].start * copies),
-            frozen(ends(market, order % pairs)[1 - this]),
-            frozen(np.arange(len(order))),
-            frozen(inverse(orders[1 - this])[order]),
-            market[this].capacity,
-        )
-        for this, order in enumerate(orders)
+        frozen_lists(lists.start, partner[side], rank, mirror[side], lists.capacity)
+        for side, lists in enumerate(market)
     )
-    outcome = propose((doctors, hospitals), side)
-    return np.sort(orders[DOCTORS][outcome.matching(outcome.held())] % pairs)
+    return doctors, hospitals
 
 
-def _strict_orders(market: Market, tickets: tuple[Array, Array]) -> list[Ints]:
-    halves = [(ticket >> np.uint64(32), ticket & np.uint64(2**32 - 1)) for ticket in tickets]
-    return [sort_order(_tie_numbers(market, side), *halves[side]) for side in (DOCTORS, HOSPITALS)]
+def _order(market: Market, draw: tuple[Ints, Ints]) -> Ints:
+    order = np.arange(market[DOCTORS].pairs, dtype=np.int32)
+    order[draw[0]] = draw[1]
+    return order
 
 
-def lottery_matching(market: Market, tickets: tuple[Array, Array], side: int) -> Ints:
+def _deferred_acceptance(strict: Market, side: int) -> Ints:
+    outcome = propose(strict, side)
+    return outcome.matching(outcome.held())
+
+
+def lottery_matching(market: Market, tickets: Tickets, side: int) -> Ints:
     """The matching that is best for `side` once the tickets have broken the ties."""
-    return _deferred_acceptance(market, _strict_orders(market, tickets), side)
+    if market[HOSPITALS].supervisors is not None:
+        return _supervised_lottery(market, tickets, side)
+    draws = together(
+        market[DOCTORS].pairs,
+        lambda: _drawn_ties(market, tickets, DOCTORS),
+        lambda: _drawn_ties(market, tickets, HOSPITALS),
+    )
+    if not any(len(tied) for tied, _ in draws):
+        return _deferred_acceptance(market, side)
+    chosen = _deferred_acceptance(_strict_market(market, draws), side)
+    return np.sort(_order(market, draws[DOCTORS])[chosen])
 
 
-def large_matching(market: Market, tickets: tuple[Array, Array], side: int) -> Ints:
-    """A weakly stable matching at least 2/3 the size of the largest.
+def _supervised_lottery(market: Market, tickets: Tickets, side: int) -> Ints:
+    """A supervisor's ties span its hospitals. It orders one doctor's pairs as the doctor does."""
+    doctors, hospitals = market
+    order = _order(market, _drawn_ties(market, tickets, DOCTORS))
+    rank = inverse(
+        sort_order(hospitals.rank[doctors.mirror[order]], *_halves(tickets(HOSPITALS, order)))
+    )
+    capacity = doctors.capacity, hospitals.capacity
+    strict = arrange(
+        ends(market, order), (np.arange(len(order)), rank), capacity, renumber=(True, False)
+    )
+    return np.sort(order[_deferred_acceptance(supervised_like(strict, market), side)])
+
+
+def large_matching(market: Market, tickets: Tickets) -> Ints:
+    """A weakly stable matching at least 2/3 the size of the largest, in a plain market.
 
     This is Király's idea, that a rejected agent tries again and then wins ties, stated as
     deferred acceptance on three copies of each pair. docs/theory.md has the proof.
     """
-    pairs = market[DOCTORS].pairs
-    orders = []
-    for this, order in enumerate(_strict_orders(market, tickets)):
+    pairs, orders = max(market[DOCTORS].pairs, 1), []
+    for side, lists in enumerate(market):
         # Within a tie an agent takes its favourite copies, then the middle ones. The other
         # side's favourite copies come after all of those.
-        copy = np.repeat(np.arange(3, dtype=np.int32), pairs)
-        owner = np.tile(market[this].owner(), 3)
-        tie = np.tile(_tie_numbers(market, this)[order], 3)
-        number = np.tile(order, 3) + pairs * (copy if this == DOCTORS else 2 - copy)
+        order = pair_at(market, side, _order(market, _drawn_ties(market, tickets, side)))
+        copy = np.repeat(np.arange(3, dtype=np.int32), lists.pairs)
+        owner, tie = np.tile([lists.owner(), np.cumsum(lists.tie_starts(), dtype=np.int32)], 3)
+        number = np.tile(order, 3) + pairs * (copy if side == DOCTORS else 2 - copy)
         orders.append(number[sort_order(owner, copy // 2, tie)])
-    return _deferred_acceptance(market, orders, side)
+    doctors, hospitals = (
+        frozen_lists(
+            market[side].start * 3,
+            ends(market, order % pairs)[1 - side],
+            np.arange(len(order)),
+            inverse(orders[1 - side])[order],
+            market[side].capacity,
+        )
+        for side, order in enumerate(orders)
+    )
+    return np.sort(orders[DOCTORS][_deferred_acceptance((doctors, hospitals), DOCTORS)] % pairs)

@@ -7,7 +7,19 @@ import numpy as np
 from ..answers.certificates import Rejections
 from ..arrays.basics import Array, Ints, Mask, indices
 from ..market.lists import DOCTORS, HOSPITALS, Market, Supervisors, pair_at
-from .proposals import CUT, DEFICIT, EVER, HELD, KEPT, OFFERS, REJECTIONS, SEATS, State, fresh_state, settling
+from .proposals import (
+    CUT,
+    DEFICIT,
+    EVER,
+    HELD,
+    KEPT,
+    OFFERS,
+    REJECTIONS,
+    SEATS,
+    State,
+    fresh_state,
+    settling,
+)
 from .supervised_proposals import settle_supervised
 
 
@@ -138,5 +150,7 @@ def propose(market: Market, side: int) -> Outcome:
     if (supervisors := market[HOSPITALS].supervisors) is not None:
         settle_supervised(market, supervisors, side, state)
         return SupervisedOutcome(market, side, state, supervisors)
-    settling.sized(proposers.pairs + proposers.agents)(proposers, receivers, state, proposers.agents)
+    settling.sized(proposers.pairs + proposers.agents)(
+        proposers, receivers, state, proposers.agents
+    )
     return Outcome(market, side, state)

@@ -1,14 +1,12 @@
-"""The proposal procedure, in linear time and in either direction. docs/theory.md has the proofs."""
+"""The kernels of the proposal procedure, which takes linear time in either direction."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..answers.certificates import Rejections
-from ..arrays.basics import Array, Ints, Mask, indices
+from ..arrays.basics import Array, Ints, Mask
 from ..arrays.kernels import Kernel, helper, inlined, prefetch
-from ..market.lists import Lists, Market, pair_at
+from ..market.lists import Lists
 
 # An agent's numbers share a row, so that one cache miss fetches them all.
 NEXT, END, HELD, WANTS = range(4)  # proposers: next position to offer, end of list, offers held
@@ -45,7 +43,7 @@ def fresh_state(proposers: Lists, receivers: Lists) -> State:
 
 
 @inlined
-def _prefetch_coming_turns(proposers: Lists, receivers: Lists, state: State, head: int) -> None:
+def prefetch_coming_turns(proposers: Lists, receivers: Lists, state: State, head: int) -> None:
     """Each step of a turn waits on memory, so start those of the next turns in the queue now."""
     proposer, receiver, queue = state.proposer, state.receiver, state.queue
     prefetch(proposer, queue[head + 4 * AHEAD])
@@ -80,13 +78,13 @@ def _cut_worst_tie(receivers: Lists, offered: Mask, target: int, cut: int) -> in
 
 
 @inlined
-def _reject(state: State, position: int) -> None:
+def reject(state: State, position: int) -> None:
     state.rejections[state.totals[REJECTIONS]] = position
     state.totals[REJECTIONS] += 1
 
 
 @inlined
-def _lose_offer(state: State, loser: int, agent: int, tail: int) -> int:
+def lose_offer(state: State, loser: int, agent: int, tail: int) -> int:
     """Queue a proposer who is left short, unless it is its turn now. Gives the queue's end."""
     had, wants = state.proposer[loser, HELD], state.proposer[loser, WANTS]
     state.proposer[loser, HELD] = had - 1
@@ -98,7 +96,7 @@ def _lose_offer(state: State, loser: int, agent: int, tail: int) -> int:
 
 
 @inlined
-def _offer(proposers: Lists, receivers: Lists, state: State, agent: int, at: int, tail: int) -> int:
+def offer(proposers: Lists, receivers: Lists, state: State, agent: int, at: int, tail: int) -> int:
     """Make one offer, and let its receiver reject what it must. Gives the queue's end."""
     proposer, receiver, offered, _, offers, earlier_cut, _, totals = state
     target, position = proposers.partner[at], proposers.mirror[at]
@@ -108,7 +106,7 @@ def _offer(proposers: Lists, receivers: Lists, state: State, agent: int, at: int
     totals[DEFICIT] += receiver[target, EVER] < seats
     receiver[target, EVER] += 1
     if position >= cut:
-        _reject(state, position)
+        reject(state, position)
         return tail
     offered[position] = True
     totals[DEFICIT] -= proposer[agent, HELD] < proposer[agent, WANTS]
@@ -119,8 +117,8 @@ def _offer(proposers: Lists, receivers: Lists, state: State, agent: int, at: int
         for lost in range(cut - 1, receiver[target, CUT] - 1, -1):
             if offered[lost]:
                 receiver[target, KEPT] -= 1
-                _reject(state, lost)
-                tail = _lose_offer(state, receivers.partner[lost], agent, tail)
+                reject(state, lost)
+                tail = lose_offer(state, receivers.partner[lost], agent, tail)
     return tail
 
 
@@ -136,7 +134,7 @@ def settle(proposers: Lists, receivers: Lists, state: State, waiting: int) -> No
     large = len(rank) > PREFETCH_FROM
     while head != tail:
         if large and head + 4 * AHEAD < (tail if tail > head else len(queue)):
-            _prefetch_coming_turns(proposers, receivers, state, head)
+            prefetch_coming_turns(proposers, receivers, state, head)
         agent = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
         first, end, wants = proposer[agent, NEXT], proposer[agent, END], proposer[agent, WANTS]
@@ -144,7 +142,7 @@ def settle(proposers: Lists, receivers: Lists, state: State, waiting: int) -> No
         while at < end and (
             proposer[agent, HELD] < wants or (at > first and rank[at] == rank[at - 1])
         ):
-            tail = _offer(proposers, receivers, state, agent, at, tail)
+            tail = offer(proposers, receivers, state, agent, at, tail)
             at += 1
         proposer[agent, NEXT] = at
 
@@ -204,90 +202,4 @@ def readmit(
     return admitted
 
 
-_settle = Kernel(settle)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The fixed point of the procedure with `side` proposing."""
-
-    market: Market
-    side: int
-    state: State
-
-    @property
-    def deficit(self) -> int:
-        """0 exactly when a super-stable matching exists."""
-        return int(self.state.totals[DEFICIT])
-
-    def _pairs(self, positions: Array) -> Ints:
-        return pair_at(self.market, 1 - self.side, positions)
-
-    def offers(self) -> Ints:
-        """Every pair that was offered, in order."""
-        return self._pairs(self.state.offers[: self.state.totals[OFFERS]])
-
-    def certificate(self) -> Rejections:
-        """Every pair that was rejected (the paper's B), in order."""
-        rejected = self._pairs(self.state.rejections[: self.state.totals[REJECTIONS]])
-        return Rejections(self.side, rejected, self.deficit)
-
-    def seats_due(self) -> Ints:
-        """The seats that each receiver must fill in any super-stable matching."""
-        return np.minimum(self.state.receiver[:, EVER], self.state.receiver[:, SEATS])
-
-    def held_counts(self) -> Ints:
-        """How many offers each proposer still holds."""
-        return self.state.proposer[:, HELD]
-
-    def stranded(self) -> Mask:
-        """The receivers that have had offers, and have rejected them all."""
-        empty: Mask = (self.state.receiver[:, KEPT] == 0) & (self.seats_due() > 0)
-        return empty
-
-    def refuses_all(self) -> Mask:
-        """The receivers that have had offers, and would now reject even their first choice."""
-        at_top = self.state.receiver[:, CUT] == self.market[1 - self.side].start[:-1]
-        hopeless: Mask = at_top & self.stranded()
-        return hopeless
-
-    def held(self) -> Ints:
-        """The offers still held, as ascending positions in the proposers' lists."""
-        receivers = self.market[1 - self.side]
-        standing = self.state.offered.copy()
-        standing[self.state.rejections[: self.state.totals[REJECTIONS]]] = False
-        return np.sort(receivers.mirror[standing])
-
-    def taken(self, worth: Array | None = None) -> Ints:
-        """The held offers that proposers fill up from, as positions in their lists.
-
-        Where a tie leaves a choice, the receiver of greatest `worth` is taken, else the first.
-        """
-        proposers = self.market[self.side]
-        held, count = self.held(), self.held_counts()
-        if np.all(count <= proposers.capacity):
-            return held
-        owner = np.repeat(np.arange(proposers.agents, dtype=np.int32), count)
-        if worth is not None:
-            value = worth[proposers.partner[held]]
-            held = held[np.lexsort((-value, proposers.rank[held], owner))]
-        place = np.arange(len(held)) - (np.cumsum(count) - count)[owner]
-        return held[place < proposers.capacity[owner]]
-
-    def matching(self, taken: Array) -> Ints:
-        return np.sort(pair_at(self.market, self.side, taken))
-
-    def critical(self, taken: Array) -> Ints:
-        """The receivers left with fewer partners than their offers oblige them to have."""
-        partners = self.market[self.side].partner[taken]
-        due = self.seats_due()
-        return indices(np.bincount(partners, minlength=len(due)) < due)
-
-
-def propose(market: Market, side: int) -> Outcome:
-    """Run the procedure to its fixed point, with `side` proposing."""
-    proposers, receivers = market[side], market[1 - side]
-    state = fresh_state(proposers, receivers)
-    state.queue[:-1] = np.arange(proposers.agents, dtype=np.int32)
-    _settle.sized(proposers.pairs + proposers.agents)(proposers, receivers, state, proposers.agents)
-    return Outcome(market, side, state)
+settling = Kernel(settle)

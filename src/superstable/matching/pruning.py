@@ -1,7 +1,7 @@
 """Set aside pairs that no weakly stable matching has, and that block none (Delorme and others).
 
 An offer is sure if its proposer has seats for all the pairs that are at least as good. A receiver
-with as many sure offers as seats never goes below them. Dropping those pairs makes more offers sure.
+with as many sure offers as seats never goes below them. That makes more offers sure.
 """
 
 from typing import NamedTuple

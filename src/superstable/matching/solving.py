@@ -3,20 +3,22 @@
 from dataclasses import replace
 from typing import Literal
 
-from ..answers.certificates import Search
-from ..answers.questions import SolveQuestion
+from ..answers.questions import AllocateQuestion, SolveQuestion
+from ..answers.record import Record
 from ..answers.result import Result
-from ..arrays.basics import Ints
-from ..check.blocking import blocking_pairs
-from ..errors import InternalError
-from ..market.instance import Instance, require_instance
+from ..check.efficiency import gainers
+from ..market.instance import Instance, require_instance, require_plain
 from ..market.kinds import Lottery, Side, Stability
-from ..market.lists import SIDES
+from ..market.lists import DOCTORS, SIDES, is_plain
 from ..market.naming import side_option
+from ..market.tickets import lottery_tickets
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
-from .lottery import lottery_matching, lottery_tickets
-from .proposals import propose
+from .best_weak import best_weak, checked_result, drawn_matching
+from .lottery import large_matching
+from .procedure import propose
 from .strong import strong_matching
+
+ADVISED_PAIRS = 2_000_000
 
 
 def solve(
@@ -34,7 +36,8 @@ def solve(
     `stability` is "super", "strong", "weak", or "best" for the first of those that exists.
     `optimal` is the side that proposes and gets its best stable matching. A weakly stable
     matching breaks ties by a `lottery` ("single" or "per-hospital") drawn from `seed`. With
-    `largest` it places as many doctors as it can within `time_limit` seconds.
+    `largest` it places as many doctors as it can within `time_limit` seconds, as `allocate`
+    does. The limit also holds for strong stability, which can take quadratic time.
 
     >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
     >>> solve(market).status
@@ -51,61 +54,56 @@ def solve(
 
 
 def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> Result:
-    if question.stability == "weak":
-        return _weak(instance, question, clock)
-    result = (_strong if question.stability == "strong" else _super)(instance, question)
-    if question.stability == "best" and not result.found:
-        result = _strong(instance, question)
-        if not result.found:
-            return _weak(instance, question, clock)
-    return result
-
-
-def _super(instance: Instance, question: SolveQuestion) -> Result:
-    outcome = propose(instance.market, SIDES.index(question.optimal))
-    result = Result(instance, question, "infeasible", certificate=outcome.certificate())
-    if outcome.deficit:
-        return result
-    chosen = outcome.matching(outcome.taken())
-    return replace(
-        result, status="solved", chosen=chosen, cost=0, lower_bound=0, optimal=question.optimal
-    )
-
-
-def _strong(instance: Instance, question: SolveQuestion) -> Result:
-    chosen, certificate = strong_matching(instance.market, SIDES.index(question.optimal))
-    if chosen is None:
-        return Result(instance, question, "infeasible", "strong", certificate=certificate)
-    result = _checked(instance, question, "strong", chosen)
-    return replace(result, certificate=certificate, optimal=question.optimal)
-
-
-def _weak(instance: Instance, question: SolveQuestion, clock: Clock) -> Result:
     side = SIDES.index(question.optimal)
-    tickets = lottery_tickets(instance, question.seed, question.lottery)
-    if not question.largest:
-        chosen = lottery_matching(instance.market, tickets, side)
-        return replace(_checked(instance, question, "weak", chosen), seed=question.seed)
-    from .largest import largest_matching
-
-    chosen, most = largest_matching(instance, tickets, side, question.seed, clock)
-    doctors = len(instance.names[0])
-    return replace(
-        _checked(instance, question, "weak", chosen),
-        status="solved" if len(chosen) == most else "feasible",
-        cost=doctors - len(chosen),
-        lower_bound=doctors - most,
-        certificate=Search("the 3/2 bound and HiGHS"),
-        seed=question.seed,
-    )
+    firm = firm_result(instance, question, side, clock)
+    if firm.found or question.stability in ("super", "strong"):
+        return firm
+    chosen = drawn_matching(instance, question.seed, question.lottery, side)
+    if question.largest:
+        result = best_weak(instance, question, chosen, question.seed, clock)
+    else:
+        result = checked_result(instance, question, "weak", chosen)
+        result = replace(result, seed=question.seed, advise=lottery_advice)
+    return replace(result, no_strong=firm.no_strong)
 
 
-def _checked(
-    instance: Instance, question: SolveQuestion, stability: Stability, chosen: Ints
+def firm_result(
+    instance: Instance, question: SolveQuestion | AllocateQuestion, side: int, clock: Clock
 ) -> Result:
-    if len(blocking_pairs(instance.market, chosen, stability)):
-        raise InternalError(f"the matching that was found fails the {stability} stability check")
-    fragile = blocking_pairs(instance.market, chosen, "super")
+    """The super- or strongly stable matching that the question asks for first, if there is one."""
+    market, wanted = instance.market, question.stability
+    result = Result(instance, question, "infeasible")
+    if wanted in ("super", "best"):
+        outcome = propose(market, side)
+        result = replace(result, certificate=outcome.certificate())
+        if outcome.deficit == 0:
+            chosen = outcome.matching(outcome.taken())
+            return replace(
+                result, status="solved", chosen=chosen, cost=0, lower_bound=0, optimal=SIDES[side]
+            )
+    if wanted in ("super", "weak"):
+        return result
+    if wanted == "strong":
+        require_plain(instance, "--stability strong")
+    found, proof = strong_matching(market, side, clock) if is_plain(market) else (None, None)
+    if found is not None:
+        result = checked_result(instance, question, "strong", found)
+        return replace(result, certificate=proof, optimal=SIDES[side])
+    if wanted == "best":
+        return replace(result, no_strong=proof or "skipped")
     return Result(
-        instance, question, "solved", stability, chosen, cost=0, lower_bound=0, fragile=fragile
+        instance, question, "infeasible" if proof else "unknown", "strong", certificate=proof
     )
+
+
+def lottery_advice(result: Record) -> list[str]:
+    """Say so if `allocate` would do better than a plain lottery. It takes near-linear time."""
+    instance, many = result.instance, result.instance.words.many(DOCTORS)
+    market = instance.market
+    if len(gainers(market, result.chosen)):
+        return [f"allocate would give some {many} a better place, with none worse off."]
+    if market[DOCTORS].pairs <= ADVISED_PAIRS and is_plain(market):
+        most = len(large_matching(market, lottery_tickets(instance, result.seed or 0, "single")))
+        if most > len(result.chosen):
+            return [f"allocate would place more {many}: at least {most:,}."]
+    return []

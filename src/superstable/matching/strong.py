@@ -15,6 +15,7 @@ from ..answers.certificates import STEPS, Crowding
 from ..arrays.basics import Array, Ints, indices
 from ..arrays.kernels import Kernel, helper
 from ..market.lists import Lists, Market, pair_at
+from ..optimize.clock import Clock
 
 OFFER, OUTRANKED, WANTS, HOLDS, CROWDED = range(len(STEPS))
 WAITING, ASSIGNED = 1, 2  # the standing of a held offer
@@ -23,7 +24,8 @@ WAITING, ASSIGNED = 1, 2  # the standing of a held offer
 TIE, END, LOAD, SEEN, VIA, RESUME = range(6)
 HELD, QUEUED = 6, 7  # proposers, whose TIE to END is the tie offered last
 IN_TIE, EVER = 6, 7  # receivers, whose TIE to END is the last tie, with IN_TIE offers assigned
-LOGGED, PENDING, SEARCHES = range(3)
+LOGGED, PENDING, SEARCHES, WORK = range(4)
+WORK_PER_CALL = 20_000_000  # steps of the searches; the clock is read between calls
 
 
 class _State(NamedTuple):
@@ -139,6 +141,7 @@ def _search(proposers: Lists, receivers: Lists, state: _State, root: int) -> int
         agent = frontier[head]
         head += 1
         first, length = proposer[agent, TIE], proposer[agent, END] - proposer[agent, TIE]
+        totals[WORK] += length
         for turn in range(length):
             at = first + (proposer[agent, RESUME] + turn) % length
             target, wanted = proposers.partner[at], proposers.mirror[at]
@@ -151,6 +154,7 @@ def _search(proposers: Lists, receivers: Lists, state: _State, root: int) -> int
             receiver[target, SEEN], receiver[target, VIA] = stamp, wanted
             reached[crowd] = target
             crowd += 1
+            totals[WORK] += receiver[target, IN_TIE]
             for seat_turn in range(receiver[target, IN_TIE]):
                 seat = (receiver[target, RESUME] + seat_turn) % receiver[target, IN_TIE]
                 slot = receivers.start[target] + seat
@@ -174,8 +178,9 @@ def _search(proposers: Lists, receivers: Lists, state: _State, root: int) -> int
 
 
 @Kernel
-def _run(proposers: Lists, receivers: Lists, state: _State) -> None:
+def _run(proposers: Lists, receivers: Lists, state: _State, work: int) -> None:
     proposer, standing, slots, totals = state.proposer, state.standing, state.slots, state.totals
+    totals[WORK] = 0
     while totals[PENDING]:
         totals[PENDING] -= 1
         root = state.pending[totals[PENDING]]
@@ -185,6 +190,10 @@ def _run(proposers: Lists, receivers: Lists, state: _State) -> None:
                     break
                 _offer_next_tie(proposers, receivers, state, root)
                 continue
+            if totals[WORK] >= work:  # pause, with the root first in line
+                state.pending[totals[PENDING]] = root
+                totals[PENDING] += 1
+                return
             slot = _search(proposers, receivers, state, root)
             while slot >= 0:  # shift the assignments along the path, back to the root
                 given_up = slots[slot]
@@ -197,8 +206,11 @@ def _run(proposers: Lists, receivers: Lists, state: _State) -> None:
         proposer[root, QUEUED] = 0
 
 
-def strong_matching(market: Market, side: int) -> tuple[Ints | None, Crowding]:
-    """The strongly stable matching that is best for `side`, if one exists, and the certificate."""
+def strong_matching(market: Market, side: int, clock: Clock) -> tuple[Ints | None, Crowding | None]:
+    """The strongly stable matching that is best for `side`, if one exists, and the certificate.
+
+    There is neither if the clock expires first.
+    """
     proposers, receivers = market[side], market[1 - side]
     pairs = proposers.pairs
     proposer, receiver = (np.zeros((lists.agents, 8), np.int32) for lists in (proposers, receivers))
@@ -214,9 +226,12 @@ def strong_matching(market: Market, side: int) -> tuple[Ints | None, Crowding]:
         pending=np.arange(proposers.agents, dtype=np.int32)[::-1].copy(),
         frontier=np.empty(proposers.agents, np.int32),
         reached=np.empty(receivers.agents, np.int32),
-        totals=np.array([0, proposers.agents, 0], np.int64),
+        totals=np.array([0, proposers.agents, 0, 0], np.int64),
     )
-    _run.sized(pairs + proposers.agents)(proposers, receivers, state)
+    while state.totals[PENDING]:
+        _run.sized(pairs + proposers.agents)(proposers, receivers, state, WORK_PER_CALL)
+        if state.totals[PENDING] and clock.expired:
+            return None, None
     logged = state.totals[LOGGED]
     log = pair_at(market, 1 - side, state.log[:logged])
     certificate = Crowding(side, log, state.steps[:logged].astype(np.int32))

@@ -7,10 +7,26 @@ import numpy as np
 from ..arrays.basics import Ints
 from ..arrays.kernels import Kernel, inlined
 from ..market.lists import DOCTORS, HOSPITALS, Lists, Market, Supervisors
-from .proposals import AHEAD, CUT, END, HELD, KEPT, NEXT, PREFETCH_FROM, REJECTIONS, SEATS, WANTS, State, lose_offer, offer, prefetch_coming_turns, reject
+from .proposals import (
+    AHEAD,
+    CUT,
+    END,
+    HELD,
+    KEPT,
+    NEXT,
+    PREFETCH_FROM,
+    REJECTIONS,
+    SEATS,
+    WANTS,
+    State,
+    lose_offer,
+    offer,
+    prefetch_coming_turns,
+    reject,
+)
 
 # A supervisor's cursor is an entry of its list. It has ROOM left when each hospital counts for at
-# most its seats. When it proposes, ranks below LEVEL are open, and FIRST heads its stirred hospitals.
+# most its seats. When it proposes, ranks below LEVEL are open, and FIRST is a stirred hospital.
 CURSOR, ROOM, LEVEL, FIRST = range(4)
 COUNTED, SUPERVISOR, AFTER = range(3)  # a hospital's part in that count, and the next stirred one
 LAST, CALM = -1, -2  # in place of a link: the end of a chain, and being in none
@@ -24,7 +40,13 @@ class _Books(NamedTuple):
 
 @inlined
 def _drop_last_tie(
-    hospitals: Lists, merged: Supervisors, state: State, books: _Books, own: int, agent: int, tail: int
+    hospitals: Lists,
+    merged: Supervisors,
+    state: State,
+    books: _Books,
+    own: int,
+    agent: int,
+    tail: int,
 ) -> int:
     """A supervisor gives up its last tie, at each of its hospitals. Gives the queue's end."""
     entry = books.supervisor[own, CURSOR]
@@ -60,7 +82,8 @@ def _doctors_propose(
         head = head + 1 if head + 1 < len(queue) else 0
         first = at = proposer[agent, NEXT]
         while at < proposer[agent, END] and (
-            proposer[agent, HELD] < proposer[agent, WANTS] or (at > first and rank[at] == rank[at - 1])
+            proposer[agent, HELD] < proposer[agent, WANTS]
+            or (at > first and rank[at] == rank[at - 1])
         ):
             target = doctors.partner[at]
             counts = doctors.mirror[at] < state.receiver[target, CUT]

@@ -38,7 +38,9 @@ class Windows:
         model = self._model(windows, matching, goal)
         model.program.most_nodes = NODES
         if model.program.row_count < CHILD_FROM_ROWS:
-            answer = run_highs(model.program, clock.remaining, lambda _: None, lambda: clock.expired)
+            answer = run_highs(
+                model.program, clock.remaining, lambda _: None, lambda: clock.expired
+            )
         else:
             answer = minimise(model.program, clock)
         return None if answer.values is None else self._matching(model, answer.values)
@@ -62,7 +64,10 @@ class Windows:
         return found, rounded(answer.bound)
 
     def _model(self, windows: list[Window], matching: Ints, goal: int) -> CutoffModel:
-        model, values = CutoffModel(self.routes.market, self.rankers, windows), self.aim.values(matching)
+        model, values = (
+            CutoffModel(self.routes.market, self.rankers, windows),
+            self.aim.values(matching),
+        )
         program, row = model.program, np.zeros(len(model.pairs), np.int64)
         for earlier in range(goal):
             cost = self.aim.goal(earlier)[model.pairs]

@@ -49,7 +49,9 @@ class Rankers(NamedTuple):
         return np.where(full, cutoff, self.ties)
 
 
-def usable_pairs(market: Market, rankers: list[Rankers], windows: list[Window]) -> tuple[Mask, Mask]:
+def usable_pairs(
+    market: Market, rankers: list[Rankers], windows: list[Window]
+) -> tuple[Mask, Mask]:
     """The pairs that cutoffs in these windows may use, and the doctors whom all of them place."""
     doctors, owner = market[DOCTORS], market[DOCTORS].owner()
     usable, sure = np.ones(doctors.pairs, np.bool_), doctors.capacity[owner] == 1
@@ -70,7 +72,9 @@ class _Steps(NamedTuple):
 
     def column(self, ranker: Array, tie: Array) -> Array:
         least, most = (bound[ranker] for bound in self.window)
-        return np.where(tie < least, YES, np.where(tie < most, self.first[ranker] + tie - least, NO))
+        return np.where(
+            tie < least, YES, np.where(tie < most, self.first[ranker] + tie - least, NO)
+        )
 
 
 class CutoffModel:
@@ -95,7 +99,9 @@ class CutoffModel:
         self.program.add_sums(0, np.inf, (later - 1, 1), (later, -1))
         return _Steps(window, len(self.program.cost) - len(columns) + np.cumsum(width) - width)
 
-    def _running_sums(self, owner: Array, level: Array, capacity: Array) -> tuple[Ints, Ints, Array]:
+    def _running_sums(
+        self, owner: Array, level: Array, capacity: Array
+    ) -> tuple[Ints, Ints, Array]:
         """A column for each owner and level, that counts its pairs down to that level.
 
         With them come one pair of each, and each pair's column.

@@ -32,6 +32,10 @@ def run_highs(
         "mip_rel_gap": 0.0,  # the default stops within 0.01%, which is no proof
         "objective_bound": program.cutoff,
     }
+    if program.whole:
+        options["mip_abs_gap"] = 0.9
+    if program.most_nodes is not None:
+        options["mip_max_nodes"] = program.most_nodes
     for option, value in options.items():
         if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise InternalError(f"HiGHS refused the option {option}")
@@ -62,11 +66,12 @@ def run_highs(
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if found else None
     if status == known.kOptimal:
-        return Answer(values, min(info.objective_function_value, program.cutoff), True)
+        least = info.mip_dual_bound if program.whole else info.objective_function_value
+        return Answer(values, min(least, program.cutoff), True)
     # Every column is bounded, so "unbounded or infeasible" means infeasible.
     if status in (known.kInfeasible, known.kUnboundedOrInfeasible, known.kObjectiveBound):
         return Answer(None, program.cutoff, True)
-    if status in (known.kTimeLimit, known.kInterrupt):
+    if status in (known.kTimeLimit, known.kInterrupt, known.kSolutionLimit):
         return Answer(values, bound)
     raise InternalError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
 

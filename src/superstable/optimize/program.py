@@ -22,6 +22,8 @@ class Program:
     integer: Mask = field(default_factory=lambda: np.empty(0, np.bool_))
     cutoff: float = math.inf
     start: Floats | None = None
+    whole: bool = False  # whether the optimum is known to be a whole number
+    most_nodes: int | None = None  # a limit on effort that, unlike time, is the same in every run
     row_count: int = 0
     _limits: list[tuple[Array, Array]] = field(default_factory=list)
     _entries: list[tuple[Array, Array, Array]] = field(default_factory=list)

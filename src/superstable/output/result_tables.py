@@ -5,7 +5,8 @@ from itertools import chain
 from typing import Any
 
 from ..answers.result import Frontier, Result
-from ..answers.summary import facts, large_losses, verdict
+from ..answers.summary import facts, large_losses
+from ..answers.verdicts import verdict
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.naming import named_pairs
 

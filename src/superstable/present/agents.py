@@ -116,7 +116,7 @@ class Outlook:
             return []
         gain = gains(self.market, result.chosen, 1 - side)
         price = np.where(
-            question.deletable(result.instance, side),
+            question.changeable(result.instance, side),
             question.prices(result.instance, side),
             np.inf,
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..answers.record import changed_market
 from ..answers.result import Result
-from ..answers.summary import verdict
+from ..answers.verdicts import verdict
 from ..check.verifying import Checkable, load_result
 from ..errors import InputError
 from ..market.instance import Instance, require_instance

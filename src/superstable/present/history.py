@@ -9,7 +9,7 @@ from ..check.replay import NEVER, latest_above
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, position_of
 from ..market.naming import spoken_names
-from ..matching.proposals import propose
+from ..matching.procedure import propose
 from ..phrases import counted
 from .facts import Fact
 

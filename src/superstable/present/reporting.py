@@ -8,14 +8,8 @@ import numpy as np
 
 from ..answers.questions import SolveQuestion
 from ..answers.result import Result
-from ..answers.summary import (
-    ADJECTIVE,
-    GUARANTEE,
-    change_phrase,
-    choices_phrase,
-    large_share,
-    seats_phrase,
-)
+from ..answers.summary import choices_phrase, large_share, seats_phrase
+from ..answers.verdicts import ADJECTIVE, GUARANTEE, change_phrase
 from ..errors import require_count
 from ..market.instance import Instance, require_instance
 from ..market.kinds import FilePath

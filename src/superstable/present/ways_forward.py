@@ -1,7 +1,8 @@
 """What can be done, at linear cost to work out, when a market has no stable matching."""
 
 from ..answers.result import Result
-from ..answers.summary import ADJECTIVE, change_phrase, large_share
+from ..answers.summary import large_share
+from ..answers.verdicts import ADJECTIVE, change_phrase
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..matching.solving import solve
 from ..repairs.repairing import repair

@@ -10,7 +10,7 @@ from ..arrays.kernels import Kernel
 from ..arrays.sorting import sort_order
 from ..market.arranging import submarket
 from ..market.lists import DOCTORS, Market
-from ..matching.proposals import Outcome
+from ..matching.procedure import Outcome
 from ..optimize.clock import Clock
 
 

@@ -8,7 +8,7 @@ from ..arrays.basics import Array, inverse
 from ..arrays.sorting import sort_order
 from ..market.instance import Instance, require_instance
 from ..market.lists import DOCTORS
-from ..matching.proposals import propose
+from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from .components import in_turn, members, troubled_parts
 from .deletion.answering import Deletion

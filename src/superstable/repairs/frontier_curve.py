@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask, indices
 from ..market.lists import DOCTORS, HOSPITALS
-from ..matching.proposals import propose
+from ..matching.procedure import propose
 from ..optimize.clock import Clock
 from .deletion.anytime import Search
 from .deletion.enumeration import affordable, best_by_size, effort, reach

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..answers.questions import SeatQuestion, agent_names, delete_question
+from ..answers.questions import DeleteQuestion, SeatQuestion, agent_names, agent_question
 from ..answers.result import Result
 from ..errors import InputError
 from ..market.instance import Instance, require_instance
@@ -49,7 +49,7 @@ def repair(
         if seats is None:
             budgets = (max_doctors, max_hospitals)
             sides = "hospitals" if delete is None else side_option(delete, instance.words)
-            question = delete_question(instance, sides, budgets, costs, keep)
+            question = agent_question(DeleteQuestion, instance, sides, budgets, costs, keep)
             return Deletion(instance, question).answer(clock)
         others = {
             "--delete": delete,

@@ -11,7 +11,7 @@ from ..answers.result import Result
 from ..arrays.basics import Array, indices
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, Market
-from ..matching.proposals import Outcome, propose
+from ..matching.procedure import Outcome, propose
 from ..optimize.clock import Clock
 from .components import among, in_turn, members, troubled_parts
 from .deletion.answering import checked_matching

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError, require_count, require_one_of
 from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
-from ..matching.proposals import propose
+from ..matching.procedure import propose
 from ..optimize.clock import listener
 from ..output.atomic import descriptor_of, writing
 from ..output.spreadsheets import write_rows

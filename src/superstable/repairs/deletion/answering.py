@@ -15,7 +15,8 @@ from ...errors import InternalError
 from ...market.instance import Instance
 from ...market.kinds import Status
 from ...market.lists import DOCTORS, HOSPITALS, Market
-from ...matching.proposals import propose, readmit
+from ...matching.procedure import propose
+from ...matching.proposals import readmit
 from ...optimize.clock import Clock
 from ...phrases import listing
 from ..components import troubled_parts
@@ -28,15 +29,15 @@ class Deletion:
     def __init__(self, instance: Instance, question: DeleteQuestion) -> None:
         self.instance, self.question = instance, question
         sides = question.open_sides()
-        self.one_sided = len(sides) == 1 or question.delete != "both"
-        self.side = DOCTORS if sides == [DOCTORS] or question.delete == "doctors" else HOSPITALS
+        self.one_sided = len(sides) == 1 or question.sides != "both"
+        self.side = DOCTORS if sides == [DOCTORS] or question.sides == "doctors" else HOSPITALS
         self.outcome = propose(instance.market, 1 - self.side)
 
     @cached_property
     def task(self) -> Task:
         instance, question = self.instance, self.question
         price = [
-            np.where(question.deletable(instance, side), question.prices(instance, side), np.inf)
+            np.where(question.changeable(instance, side), question.prices(instance, side), np.inf)
             for side in (DOCTORS, HOSPITALS)
         ]
         doctors, hospitals = (math.inf if most is None else most for most in question.budgets)

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays.basics import Floats, Ints, Mask, indices
 from ...market.lists import DOCTORS, HOSPITALS, ends
-from ...matching.proposals import Outcome, propose, readmit
+from ...matching.procedure import Outcome, propose
+from ...matching.proposals import readmit
 from ...optimize.clock import Clock
 from .task import Standing, Task
 
