@@ -1,7 +1,8 @@
 import pytest
 
 from superstable.repairs import frontier_curve as curve
-from superstable.repairs.deletion import anytime, enumeration
+from superstable.repairs.deletion import enumeration
+from superstable.repairs.search import anytime
 
 
 @pytest.fixture(scope="module", params=["as shipped", "HiGHS", "relaxation and HiGHS"])

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import superstable as ss
 from superstable.optimize import runner
 from superstable.optimize.clock import Clock, listener
-from superstable.repairs.deletion import anytime
-from superstable.repairs.deletion.exact import cheapest_deletion
-from superstable.repairs.deletion.task import Task
+from superstable.repairs.deletion.task import DeletionTask
+from superstable.repairs.search import anytime
+from superstable.repairs.search.exact import cheapest_change
 from tests.markets import assert_verifies, build, markets
 
 
@@ -53,7 +53,7 @@ def test_the_search_agrees_with_the_model_alone(seed):
     )
     costs = dict(zip(instance.doctors + instance.hospitals, price.tolist(), strict=True))
     result = ss.repair(instance, "both", costs=costs, time_limit=None)
-    gone, _ = cheapest_deletion(Task(instance.market, price), np.inf, Clock())
+    gone, _ = cheapest_change(DeletionTask(instance.market, price), np.inf, Clock())
     assert (result.status, result.cost) == ("solved", price[gone].sum())
     assert result.to_dict() == ss.repair(instance, "both", costs=costs, time_limit=None).to_dict()
 
@@ -94,8 +94,8 @@ def test_ctrl_c_returns_the_best_so_far():
 
 
 def test_a_wrong_answer_from_the_solver_is_never_returned(monkeypatch):
-    monkeypatch.setattr(anytime, "_enumerate", lambda *_: False)
-    monkeypatch.setattr(anytime, "cheapest_deletion", lambda task, *_, **__: (task.nobody(), 0))
+    monkeypatch.setattr(DeletionTask, "shortcut", lambda *_: None)
+    monkeypatch.setattr(anytime, "cheapest_change", lambda task, *_, **__: (task.nobody(), 0))
     with pytest.raises(ss.InternalError):
         ss.repair(ss.generate(12, list_length=6, ties=0.5), "both")
 

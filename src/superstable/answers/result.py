@@ -38,7 +38,9 @@ class Result(Record):
         document = to_document(replace(self, certificate=None, no_strong=None))
         del document["notes"]
         for part in (document, document["question"], document["deleted"]):
-            part.update({key: sorted(v, key=repr) for key, v in part.items() if isinstance(v, list)})
+            part.update(
+                {key: sorted(v, key=repr) for key, v in part.items() if isinstance(v, list)}
+            )
         return document
 
     def __str__(self) -> str:

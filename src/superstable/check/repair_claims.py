@@ -80,7 +80,8 @@ def _proven_floor(
         return fewest, fewest
     receivers, fewest = 1 - replayed.proposers, 1
     one_sided = question.open_sides() == [receivers] or question.sides == SIDES[receivers]
-    if one_sided and isinstance(question, DeleteQuestion):
+    supervised = result.instance.market[receivers].supervisors is not None
+    if one_sided and isinstance(question, DeleteQuestion) and not supervised:
         relief = np.cumsum(np.sort(replayed.seats_due)[::-1])
         fewest = int(np.searchsorted(relief, replayed.deficit)) + 1
     if not question.costs:
@@ -138,7 +139,7 @@ def _one_sided_cost(
 ) -> float:
     lists = result.instance.market[side]
     everyone = np.flatnonzero(np.minimum(lists.capacity, np.diff(lists.start)))
-    if ending is None or not lists.is_unit() or lists.supervisors is not None:
+    if ending is None or not lists.is_simple():
         return _cost_among(result, question, side, everyone, len(everyone))
     return _cost_among(result, question, side, np.flatnonzero(ending.due), ending.deficit)
 
@@ -173,8 +174,7 @@ def _theorem_covers(result: Result, question: RepairQuestion) -> bool:
         return market[DOCTORS].is_strict()
     sides = question.open_sides()
     plain = isinstance(question, DeleteQuestion) and not question.costs and not question.keep
-    plain = plain and (market[HOSPITALS].supervisors is None or HOSPITALS not in sides)
-    return plain and len(sides) <= 1 and all(market[side].is_unit() for side in sides)
+    return plain and len(sides) <= 1 and all(market[side].is_simple() for side in sides)
 
 
 def _require_no_needless_change(result: Result, question: RepairQuestion) -> None:

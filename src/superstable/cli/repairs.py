@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+from typer import Option
+
 import superstable as ss
 
 from ..layouts.costs import load_costs
@@ -24,13 +26,19 @@ from .inputs import Input, option, typed
 def repair(
     source: Input,
     delete: Delete = None,
-    max_doctors: Annotated[int | None, option("Q1", "Delete at most this many.")] = None,
-    max_hospitals: Annotated[int | None, option("Q2", "Delete at most this many.")] = None,
+    max_doctors: Annotated[int | None, option("Q1", "Change at most this many.")] = None,
+    max_hospitals: Annotated[int | None, option("Q2", "Change at most this many.")] = None,
     costs: Annotated[str | None, option("FILE", "A table of side, name and cost.")] = None,
     keep: Annotated[
-        list[str] | None, option("NAME", "Never delete this agent; doctor:NAME picks a side.")
+        list[str] | None, option("NAME", "Never change this agent; doctor:NAME picks a side.")
     ] = None,
     seats: Annotated[str | None, option("WAY", "add or remove seats, and delete nobody.")] = None,
+    ties: Annotated[
+        bool, Option("--ties", help="Delete nobody: have the fewest agents break a tie.")
+    ] = False,
+    certify: Annotated[
+        bool, Option("--certify", help="Spend the time on a proof that verify can check.")
+    ] = False,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
     output: Output = None,
@@ -50,6 +58,8 @@ def repair(
             costs=prices,
             keep=keep or (),
             seats=typed(seats),
+            ties=ties,
+            certify=certify,
             time_limit=time_limit,
         )
     show(result, as_json)

@@ -75,6 +75,10 @@ class Lists(NamedTuple):
     def is_unit(self) -> bool:
         return bool(self.capacity.max(initial=0) <= 1)
 
+    def is_simple(self) -> bool:
+        """Whether each agent has at most one seat, and shares no limit with others."""
+        return self.supervisors is None and self.is_unit()
+
     def with_capacity(self, capacity: Array) -> "Lists":
         return self._replace(capacity=frozen(capacity))
 

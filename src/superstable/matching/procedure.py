@@ -56,6 +56,11 @@ class Outcome:
         """How many offers each proposer still holds."""
         return self.state.proposer[:, HELD]
 
+    def shortfalls(self) -> list[Array]:
+        """For each side, what each agent adds to the deficit."""
+        filled = np.minimum(self.held_counts(), self.market[self.side].capacity)
+        return [-filled, self.seats_due()][:: -1 if self.side else 1]
+
     def stranded(self) -> Mask:
         """The receivers that have had offers, and have rejected them all."""
         empty: Mask = (self.state.receiver[:, KEPT] == 0) & (self.seats_due() > 0)
@@ -115,6 +120,12 @@ class SupervisedOutcome(Outcome):
         if self.side == DOCTORS:
             return int(self._capped(due).sum() - filled.sum())
         return int(due.sum() - self._capped(filled).sum())
+
+    def shortfalls(self) -> list[Array]:
+        """A supervisor's term is spread over its hospitals."""
+        doctors, hospitals = super().shortfalls()
+        share = self._capped(np.abs(hospitals)) / self.supervisors.total(np.abs(hospitals)).clip(1)
+        return [doctors, hospitals * share[self.supervisors.of]]
 
     def taken(self, worth: Array | None = None) -> Ints:
         """Each supervisor fills up greedily from what its hospitals would take."""

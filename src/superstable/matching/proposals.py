@@ -178,15 +178,20 @@ def admit(proposers: Lists, receivers: Lists, state: State, agent: int) -> None:
 
 @Kernel
 def readmit(
-    proposers: Lists, receivers: Lists, state: State, waiting: Ints, allowed: Array, guarded: Mask
-) -> Mask:
+    proposers: Lists,
+    receivers: Lists,
+    state: State,
+    waiting: Ints,
+    allowed: Array,
+    guarded: Mask,
+    admitted: Mask,
+    before: Array,
+) -> None:
     """Admit each of `waiting` in turn, and say which were let in.
 
     One is turned away if it raises the deficit by more than it is `allowed`, or leaves a
     `guarded` receiver short.
     """
-    admitted = np.ones(len(waiting), np.bool_)
-    before = state.totals.copy()
     for turn in range(len(waiting)):
         for total in range(3):
             before[total] = state.totals[total]
@@ -199,6 +204,16 @@ def readmit(
         if not admitted[turn]:
             undo(proposers, receivers, state, before)
             state.proposer[waiting[turn], WANTS] = 0
+
+
+def readmitted(
+    proposers: Lists, receivers: Lists, state: State, waiting: Ints, allowed: Array, guarded: Mask
+) -> Mask:
+    """Run `readmit`. Its arrays are made here, which keeps it quick to compile."""
+    admitted, before = np.ones(len(waiting), np.bool_), state.totals.copy()
+    readmit.sized(proposers.pairs)(
+        proposers, receivers, state, waiting, allowed, guarded, admitted, before
+    )
     return admitted
 
 

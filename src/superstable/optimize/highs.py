@@ -39,12 +39,8 @@ def run_highs(
     for option, value in options.items():
         if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
             raise InternalError(f"HiGHS refused the option {option}")
-    if highs.passModel(_model(program)) == highspy.HighsStatus.kError:
+    if highs.passModel(highs_model(program)) == highspy.HighsStatus.kError:
         raise InternalError("HiGHS refused the model")
-    if program.start is not None:
-        start = highspy.HighsSolution()
-        start.col_value = program.start
-        highs.setSolution(start)
     bound = -math.inf
 
     def on_solution(event: Any) -> None:
@@ -76,7 +72,7 @@ def run_highs(
     raise InternalError(f"HiGHS stopped with the status {highs.modelStatusToString(status)!r}")
 
 
-def _model(program: Program) -> Any:
+def highs_model(program: Program) -> Any:
     import highspy
 
     model = highspy.HighsLp()

@@ -14,14 +14,13 @@ Term = tuple[Array, Array, Array | float]  # rows within the block, columns, coe
 class Program:
     """Minimise `cost` over columns from 0 to `upper`.
 
-    Only solutions that cost less than `cutoff` are of interest. `start` is a known solution.
+    Only solutions that cost less than `cutoff` are of interest.
     """
 
     cost: Floats = field(default_factory=lambda: np.empty(0))
     upper: Floats = field(default_factory=lambda: np.empty(0))
     integer: Mask = field(default_factory=lambda: np.empty(0, np.bool_))
     cutoff: float = math.inf
-    start: Floats | None = None
     whole: bool = False  # whether the optimum is known to be a whole number
     most_nodes: int | None = None  # a limit on effort that, unlike time, is the same in every run
     row_count: int = 0

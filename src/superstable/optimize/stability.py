@@ -1,4 +1,4 @@
-"""Stable matchings as a program of linear size. docs/theory.md states the model.
+"""Super-stable matchings as a program of linear size. docs/theory.md states the model.
 
 Each list has a level before each of its ties, and one at its end. A level's `filled` column
 counts the seats that are written off or taken by better partners. Its `shut` column is 1 only if
@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Array, Floats, Ints, indices
-from ..market.lists import DOCTORS, HOSPITALS, Lists, Market, pair_at
-from .program import Program
+from ..arrays.basics import Array, Ints, indices, inverse
+from ..market.lists import DOCTORS, HOSPITALS, Lists, Market
+from .program import Program, Term
 
 
 class Levels(NamedTuple):
@@ -27,29 +27,35 @@ class Levels(NamedTuple):
 class StabilityModel:
     """`chosen` has a column for each pair. No seat is written off until a caller allows it.
 
-    With `elastic`, hospitals may take more doctors than they have seats.
+    With `elastic`, hospitals may take more doctors than they have seats. A caller ends with
+    `forbid_blocking`.
     """
 
-    def __init__(self, market: Market, stability: str, *, elastic: bool = False) -> None:
+    def __init__(self, market: Market, *, elastic: bool = False) -> None:
         self.market = market
         self.program = Program()
-        self.chosen = self.program.add_columns(np.ones(market[DOCTORS].pairs), integer=True)
-        self.levels = (self._add_side(DOCTORS, False), self._add_side(HOSPITALS, elastic))
-        doctor, hospital = self.levels
-        past = int(stability == "weak")  # there, a partner as good is enough
-        hospital_at = hospital.at[market[DOCTORS].mirror]
-        counted_twice = hospital.shut[hospital_at] == hospital.filled[hospital_at]
-        self.program.add_sums(
-            1,
-            np.inf,
-            (doctor.shut[doctor.at + past], 1),
-            (hospital.shut[hospital_at + past], 1),
-            (self.chosen, -1.0 * counted_twice if past else 1),
+        doctors, hospitals = market
+        self.chosen = self.program.add_columns(np.ones(doctors.pairs), integer=True)
+        self.levels = (
+            self._add_lists(doctors, np.arange(doctors.pairs), False),
+            self._add_lists(hospitals, hospitals.mirror, elastic),
         )
+        self._shut = [self.levels[DOCTORS].shut[self.levels[DOCTORS].at]]
+        self._shut.append(self.levels[HOSPITALS].shut[self.levels[HOSPITALS].at[doctors.mirror]])
+        if (merged := hospitals.supervisors) is not None:
+            pairs = hospitals.mirror[merged.position]
+            lists = Lists(merged.start, merged.hospital, merged.rank, pairs, merged.capacity)
+            above = self._add_lists(lists, pairs, False)
+            self._shut.append(above.shut[above.at[inverse(pairs)]])
 
-    def _add_side(self, side: int, elastic: bool) -> Levels:
-        program, lists = self.program, self.market[side]
-        chosen = self.chosen[pair_at(self.market, side, np.arange(lists.pairs))]
+    def forbid_blocking(self, *excuses: Term) -> None:
+        """Each pair is chosen, or is shut out at one of its ends, or has one of these excuses."""
+        pairs = np.arange(len(self.chosen))
+        terms = ((pairs, columns, 1) for columns in (self.chosen, *self._shut))
+        self.program.add_rows(len(pairs), 1, np.inf, *terms, *excuses)
+
+    def _add_lists(self, lists: Lists, pairs: Array, elastic: bool) -> Levels:
+        program, chosen = self.program, self.chosen[pairs]
         at, first, last = _number_levels(lists)
         owner = np.repeat(np.arange(lists.agents, dtype=np.int32), last - first + 1)
         length = np.diff(lists.start)
@@ -70,21 +76,6 @@ class StabilityModel:
         barred = apart[owner[at]]
         program.add_sums(-np.inf, 1, (chosen[barred], 1), (shut[at[barred]], 1))
         return Levels(filled, shut, owner, at, first, last, seats)
-
-    def matching(self, values: Floats) -> Ints:
-        return indices(values[self.chosen] > 0.5)
-
-    def values_of(self, matching: Array) -> Floats:
-        """The solution that stands for a matching."""
-        values = np.zeros(len(self.program.cost))
-        values[self.chosen[matching]] = 1
-        for side, levels in enumerate(self.levels):
-            taken = values[self.chosen[pair_at(self.market, side, np.arange(len(levels.at)))]]
-            running = np.cumsum(np.bincount(levels.at + 1, taken, len(levels.owner)))
-            filled = running - running[levels.first][levels.owner]
-            values[levels.shut] = filled >= levels.seats[levels.owner]
-            values[levels.filled] = filled
-        return values
 
 
 def _number_levels(lists: Lists) -> tuple[Ints, Ints, Ints]:

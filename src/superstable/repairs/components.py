@@ -9,7 +9,7 @@ from ..arrays.basics import Array, Ints, indices, run_starts
 from ..arrays.kernels import Kernel
 from ..arrays.sorting import sort_order
 from ..market.arranging import submarket
-from ..market.lists import DOCTORS, Market
+from ..market.lists import DOCTORS, HOSPITALS, Market, open_agents
 from ..matching.procedure import Outcome
 from ..optimize.clock import Clock
 
@@ -38,13 +38,18 @@ class Parts(NamedTuple):
 def troubled_parts(outcome: Outcome, *, through_closed: bool = False) -> Parts:
     """The components that have no super-stable matching."""
     doctors, hospitals = outcome.market
-    joins = (hospitals.capacity[doctors.partner] > 0) | through_closed
+    is_open = open_agents(outcome.market)
+    joins = is_open[DOCTORS][doctors.owner()] & (
+        is_open[HOSPITALS][doctors.partner] | through_closed
+    )
+    one, other = doctors.owner()[joins], doctors.partner[joins]
+    if (merged := hospitals.supervisors) is not None:  # each hospital joins one of its colleagues
+        colleague, listed = np.zeros(len(merged.capacity), np.int32), np.unique(other)
+        colleague[merged.of[listed]] = listed + doctors.agents
+        one, other = np.append(one, colleague[merged.of[listed]]), np.append(other, listed)
     root = np.arange(doctors.agents + hospitals.agents, dtype=np.int32)
-    hospital = doctors.partner[joins] + np.int32(doctors.agents)
-    _join.sized(doctors.pairs + len(root))(doctors.owner()[joins], hospital, root)
-    filled = np.minimum(outcome.held_counts(), outcome.market[outcome.side].capacity)
-    terms = [-filled, outcome.seats_due()]
-    deficit = np.bincount(root, np.concatenate(terms[:: -1 if outcome.side else 1]), len(root))
+    _join.sized(doctors.pairs + len(root))(one, other + np.int32(doctors.agents), root)
+    deficit = np.bincount(root, np.concatenate(outcome.shortfalls()), len(root)).round()
     agents = indices(deficit[root] > 0)
     roots, part = np.unique(root[agents], return_inverse=True)
     return Parts(agents, part.astype(np.int32), deficit[roots].astype(np.int64))

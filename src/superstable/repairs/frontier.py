@@ -6,13 +6,13 @@ from ..answers.questions import DeleteQuestion
 from ..answers.result import Frontier, Point
 from ..arrays.basics import Array, inverse
 from ..arrays.sorting import sort_order
-from ..market.instance import Instance, require_instance
+from ..market.instance import Instance, require_instance, require_plain
 from ..market.lists import DOCTORS
 from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from .components import in_turn, members, troubled_parts
 from .deletion.answering import Deletion
-from .deletion.task import Task
+from .deletion.task import DeletionTask
 
 MOST_PARTS = 500  # the largest are traced as one, to keep their combination small
 SEARCH_SHARE = 0.85  # the rest of the time is for building and checking each point's matching
@@ -29,14 +29,16 @@ def frontier(instance: Instance, *, time_limit: float | None = DEFAULT_TIME_LIMI
     <Frontier: [(0, 1), (1, 0)]>
     """
     require_instance(instance)
+    require_plain(instance, "frontier")
     with running(time_limit) as clock:
         return answer_frontier(instance, clock)
 
 
 def answer_frontier(instance: Instance, clock: Clock) -> Frontier:
     from .frontier_curve import Curve
+    from .search.settling import by_methods
 
-    task = Task(instance.market, np.ones(sum(map(len, instance.names))))
+    task = DeletionTask(instance.market, np.ones(sum(map(len, instance.names))))
     agents, part, _ = troubled_parts(propose(instance.market, DOCTORS))
     by_size = inverse(sort_order(np.bincount(part)))
     groups = [agents[group] for group in members(by_size[part].clip(max=MOST_PARTS - 1))]
@@ -56,7 +58,7 @@ def answer_frontier(instance: Instance, clock: Clock) -> Frontier:
         doctors = int(upper[hospitals])
         rivals = np.flatnonzero(lower[: hospitals + 1] <= doctors)
         deletion = Deletion(instance, DeleteQuestion("both", (doctors, hospitals)))
-        result = deletion.conclude(gone, int((rivals + lower[rivals]).min()), methods)
+        result = deletion.conclude(gone, int((rivals + lower[rivals]).min()), by_methods(methods))
         return Point(doctors, hospitals, result.status == "solved", result)
 
     corners = np.flatnonzero(np.diff(upper, prepend=upper[0] + 1))

@@ -8,11 +8,12 @@ from ..arrays.basics import Array, Ints, Mask, indices
 from ..market.lists import DOCTORS, HOSPITALS
 from ..matching.procedure import propose
 from ..optimize.clock import Clock
-from .deletion.anytime import Search
 from .deletion.enumeration import affordable, best_by_size, effort, reach
-from .deletion.exact import cheapest_deletion
-from .deletion.local_search import Walk, complete, with_critical
-from .deletion.task import Standing, Task
+from .deletion.local_search import DeletionWalk, complete, with_critical
+from .deletion.task import DeletionTask
+from .search.anytime import Search
+from .search.exact import cheapest_change
+from .search.task import Standing
 
 PARTIAL_EFFORT = 5e7
 SLOPES = (1.2, 1.5, 2, 3, 6)
@@ -23,7 +24,7 @@ GAPS_FILLED = 50
 class Curve:
     """Entry j is for at most j hospitals: bounds on the fewest doctors, and the best repair."""
 
-    def __init__(self, task: Task, clock: Clock) -> None:
+    def __init__(self, task: DeletionTask, clock: Clock) -> None:
         self.task, self.clock = task, clock
         self.methods: list[str] = []
         ends = []
@@ -86,21 +87,23 @@ class Curve:
         whole = np.zeros(len(self.task.price), np.int32)
         if not self.task.market[HOSPITALS].is_unit():  # then that end needs a search of its own
             price = np.where(self.task.everyone(HOSPITALS), 1, np.inf)
-            end = Search(Standing(Task(self.task.market, price), whole), self.clock.share(0.25))
+            end = Search(
+                Standing(DeletionTask(self.task.market, price), whole), self.clock.share(0.25)
+            )
             end.run()
             self.methods += end.methods
-            self._add(end.standing.gone)
+            self._add(end.standing.change)
             self._at_least(int(end.standing.lower[0]) - 1, 1)
         standing = Standing(self.task, whole)
         standing.witness = self._add
         search = Search(standing, self.clock.share(0.4))
         search.run()
-        self._add(standing.gone)
+        self._add(standing.change)
         self.methods += search.methods
         self.lower = np.maximum(self.lower, int(standing.lower[0]) - np.arange(len(self.lower)))
-        walks = [Walk(standing, self.clock) for _ in (DOCTORS, HOSPITALS)]
+        walks = [DeletionWalk(self.task, standing, self.clock) for _ in (DOCTORS, HOSPITALS)]
         for walk in walks:
-            walk.current = standing.gone
+            walk.current = standing.change
         for slope in SLOPES:
             for side, walk in enumerate(walks):
                 walk.weights[side] = slope
@@ -123,8 +126,8 @@ class Curve:
         self.clock.say(f"{len(self._open()):,} of {len(self.upper):,} budgets to settle")
         self.methods.append("HiGHS")
         doctors_only = self.task.everyone(DOCTORS).astype(float)
-        task = Task(self.task.market, doctors_only, (math.inf, hospitals))
-        gone, bound = cheapest_deletion(task, float(self.upper[hospitals]), self.clock.share(0.5))
+        task = DeletionTask(self.task.market, doctors_only, (math.inf, hospitals))
+        gone, bound = cheapest_change(task, float(self.upper[hospitals]), self.clock.share(0.5))
         if gone is not None:
             self._add(gone)
         self._at_least(hospitals, math.ceil(max(bound, 0) - 1e-6))

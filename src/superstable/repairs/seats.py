@@ -9,7 +9,7 @@ from ..answers.certificates import Search
 from ..answers.questions import SeatQuestion
 from ..answers.result import Result
 from ..arrays.basics import Array, indices
-from ..market.instance import Instance
+from ..market.instance import Instance, require_plain
 from ..market.lists import DOCTORS, HOSPITALS, Market
 from ..matching.procedure import Outcome, propose
 from ..optimize.clock import Clock
@@ -18,6 +18,7 @@ from .deletion.answering import checked_matching
 
 
 def answer_seats(instance: Instance, question: SeatQuestion, clock: Clock) -> Result:
+    require_plain(instance, "--seats")
     market, adding = instance.market, question.seats == "add"
     doctors, hospitals = market
     outcome = propose(market, HOSPITALS if adding else DOCTORS)
@@ -93,7 +94,8 @@ def _least_change(
     from ..optimize.runner import minimise
     from ..optimize.stability import StabilityModel
 
-    model = StabilityModel(market, "super", elastic=adding)
+    model = StabilityModel(market, elastic=adding)
+    model.forbid_blocking()
     program, levels, hospitals = model.program, model.levels[HOSPITALS], market[HOSPITALS]
     spare = np.zeros(hospitals.agents, np.int64)
     if adding:

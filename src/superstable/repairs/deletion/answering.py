@@ -9,18 +9,20 @@ import numpy as np
 from ...answers.certificates import Search
 from ...answers.questions import DeleteQuestion, tidy
 from ...answers.result import Result
-from ...arrays.basics import NOTHING, Array, Floats, Ints, Mask, indices
+from ...arrays.basics import NOTHING, Ints, Mask, indices
 from ...check.blocking import is_stable
 from ...errors import InternalError
 from ...market.instance import Instance
 from ...market.kinds import Status
 from ...market.lists import DOCTORS, HOSPITALS, Market
 from ...matching.procedure import propose
-from ...matching.proposals import readmit
+from ...matching.proposals import readmitted
 from ...optimize.clock import Clock
-from ...phrases import listing
-from ..components import troubled_parts
-from .task import TOLERANCE, Standing, Task
+from ..search.requests import stated_bound, terms_of
+from ..search.task import TOLERANCE
+from .task import DeletionTask
+
+MOST_RETRIED = 200  # with supervisors, each takes a run of the procedure
 
 
 class Deletion:
@@ -34,20 +36,15 @@ class Deletion:
         self.outcome = propose(instance.market, 1 - self.side)
 
     @cached_property
-    def task(self) -> Task:
-        instance, question = self.instance, self.question
-        price = [
-            np.where(question.changeable(instance, side), question.prices(instance, side), np.inf)
-            for side in (DOCTORS, HOSPITALS)
-        ]
-        doctors, hospitals = (math.inf if most is None else most for most in question.budgets)
-        return Task(instance.market, np.concatenate(price), (doctors, hospitals))
+    def task(self) -> DeletionTask:
+        return DeletionTask(*terms_of(self.instance, self.question))
 
     @cached_property
     def fewest(self) -> int:
         """How many deletions the certificate forces."""
         deficit = self.outcome.deficit
-        if not deficit or not self.one_sided:
+        # Deleting a hospital frees its supervisor's seats, so there the deficit counts nothing.
+        if not deficit or not self.one_sided or self.instance.market[self.side].supervisors:
             return min(deficit, 1)
         if self.instance.market[self.side].is_unit():
             return deficit
@@ -59,58 +56,53 @@ class Deletion:
         """The cost that the certificate forces."""
         if not self.question.costs:
             return self.fewest
-        return tidy(math.fsum(np.sort(self.task.price[self.task.deletable])[: self.fewest]))
+        return tidy(math.fsum(np.sort(self.task.price[self.task.changeable])[: self.fewest]))
 
-    def answer(self, clock: Clock) -> Result:
+    def answer(self, clock: Clock, certify: bool = False) -> Result:
         outcome, task, side = self.outcome, self.task, self.side
         if outcome.deficit == 0:
-            return self._found((NOTHING, NOTHING), outcome.matching(outcome.taken()), 0, [])
-        if self.fewest > np.minimum(task.counts(task.deletable), task.budgets).sum():
+            return self._found((NOTHING, NOTHING), outcome.matching(outcome.taken()), 0)
+        if self.fewest > np.minimum(task.counts(task.changeable), task.budgets).sum():
             needed = self.fewest if self.one_sided and not self.question.costs else None
             return replace(self._bare("infeasible"), lower_bound=needed)
-        if self.one_sided and task.market[side].is_unit():
+        if self.one_sided and task.market[side].is_simple():
             price = task.sides(task.price)[side]
             taken = outcome.taken(price if self.question.costs or self.question.keep else None)
             critical = outcome.critical(taken)
             if price[critical].sum() <= self.floor * (1 + 1e-14):
                 removed = (critical, NOTHING) if side == DOCTORS else (NOTHING, critical)
-                return self._found(removed, outcome.matching(taken), self.floor, [])
-        return self._search(clock)
+                return self._found(removed, outcome.matching(taken), self.floor)
+        return self._search(clock, certify)
 
-    def _search(self, clock: Clock) -> Result:
-        from .anytime import settle_parts
+    def _search(self, clock: Clock, certify: bool) -> Result:
+        from ..search.settling import settle
 
-        agents, part, _ = troubled_parts(self.outcome)
-        task = self.task.among(agents)
-        price, unit = _in_units(task.price)
-        standing, methods = settle_parts(replace(task, price=price), part, clock, unit)
+        agents, standing, lower, proof = settle(self.task, self.outcome, clock, certify=certify)
         if standing.impossible:
-            return replace(self._bare("infeasible"), certificate=_search_by(methods))
-        lower = float(standing.lower.sum()) * unit
+            return replace(self._bare("infeasible"), certificate=proof)
         if np.isinf(standing.upper).any():
             return replace(self._bare("unknown"), certificate=None)
         gone = self.task.nobody()
-        gone[agents] = _without_needless(standing)
-        return self.conclude(gone, math.inf if standing.settled else lower, methods)
+        gone[agents] = _without_needless(self.task.among(agents), standing.change)
+        return self.conclude(gone, lower, proof)
 
-    def conclude(self, gone: Mask, lower: float, methods: list[str]) -> Result:
+    def conclude(self, gone: Mask, lower: float, proof: Search) -> Result:
         """The result for a deletion that a search found, once it is checked."""
         doctors, hospitals = self.task.sides(gone)
         chosen = checked_matching(self.task.without(gone))
-        return self._found((indices(doctors), indices(hospitals)), chosen, lower, methods)
+        return self._found((indices(doctors), indices(hospitals)), chosen, lower, proof)
 
     def _bare(self, status: Status) -> Result:
         return Result(self.instance, self.question, status, certificate=self.outcome.certificate())
 
     def _found(
-        self, removed: tuple[Ints, Ints], chosen: Ints, lower: float, methods: list[str]
+        self, removed: tuple[Ints, Ints], chosen: Ints, lower: float, proof: Search | None = None
     ) -> Result:
         cost = self.question.cost_of(removed)
-        lower = max(lower, self.floor)
-        lower = cost if lower >= cost * (1 - TOLERANCE) else tidy(lower)
+        lower = stated_bound(max(lower, self.floor), cost)
         result = self._bare("solved" if lower == cost else "feasible")
         if lower > self.floor * (1 + 1e-13):
-            result = replace(result, certificate=_search_by(methods))
+            result = replace(result, certificate=proof)
         return replace(result, chosen=chosen, removed=removed, cost=cost, lower_bound=lower)
 
 
@@ -123,34 +115,21 @@ def checked_matching(market: Market) -> Ints:
     return chosen
 
 
-def _search_by(methods: list[str]) -> Search:
-    return Search(listing(methods, len(methods)) or "a count of independent parts")
-
-
-def _in_units(price: Floats) -> tuple[Floats, float]:
-    """Prices as whole multiples of a unit, where they have one, so that bounds can round up."""
-    finite = np.unique(price[np.isfinite(price)])
-    for places in range(7):
-        scaled: Array = finite * 10.0**places
-        whole = np.round(scaled)
-        if 0 < whole.max(initial=0) < 2**53 and np.allclose(scaled, whole, rtol=1e-14, atol=0):
-            divisor = int(np.gcd.reduce(whole.astype(np.int64)))
-            return np.round(price * 10.0**places) / divisor, divisor / 10.0**places
-    return price, 1.0
-
-
-def _without_needless(standing: Standing) -> Mask:
+def _without_needless(task: DeletionTask, gone: Mask) -> Mask:
     """Bring back the agents whose price is too small to notice, where the repair holds."""
-    task, gone = standing.task, standing.gone.copy()
-    slight = task.price <= 2 * TOLERANCE * standing.upper.sum()
+    gone = gone.copy()
+    slight = task.price <= 2 * TOLERANCE * task.price[gone].sum()
+    if task.market[HOSPITALS].supervisors is not None:
+        for agent in indices(gone & slight)[:MOST_RETRIED]:
+            gone[agent] = False
+            gone[agent] = not task.is_repair(gone)
+        return gone
     for side in (DOCTORS, HOSPITALS):
         free = indices(task.sides(gone & slight)[side])
         if len(free):
             market = task.without(gone)
             receivers, state = market[1 - side], propose(market, side).state
             unguarded = np.zeros(receivers.agents, np.bool_)
-            admitted = readmit.sized(receivers.pairs)(
-                task.market[side], receivers, state, free, np.zeros(len(free)), unguarded
-            )
+            admitted = readmitted(task.market[side], receivers, state, free, 0.0 * free, unguarded)
             task.sides(gone)[side][free[admitted]] = False
     return gone

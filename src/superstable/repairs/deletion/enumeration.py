@@ -11,11 +11,12 @@ import numpy as np
 
 from ...arrays.basics import Array, Ints, Mask
 from ...arrays.kernels import Kernel
-from ...market.lists import Lists
+from ...market.lists import DOCTORS, HOSPITALS, Lists
 from ...matching.proposals import DEFICIT, WANTS, State, admit, fresh_state, undo
 from ...optimize.clock import Clock
+from ..search.task import Standing
+from .deleting import Deleting
 from .local_search import with_critical
-from .task import Task
 
 OFFERS_PER_CALL = 1_000_000  # the clock is read between calls
 MOST_AGENTS = 5_000
@@ -64,11 +65,12 @@ def _explore(proposers: Lists, receivers: Lists, state: State, path: _Path, step
     return False
 
 
-def effort(task: Task, side: int, most: int) -> float:
+def effort(task: Deleting, side: int, most: int) -> float:
     """About how many offers it takes to try every set of at most `most` agents of a side."""
     lists = task.market[side]
     if (
-        not task.market[1 - side].is_unit()
+        not task.market[1 - side].is_simple()
+        or lists.supervisors is not None
         or lists.agents > MOST_AGENTS
         or min(most, lists.agents) > 40
     ):
@@ -77,19 +79,19 @@ def effort(task: Task, side: int, most: int) -> float:
     return steps * max(1, lists.pairs / lists.agents)
 
 
-def affordable(task: Task, work: float) -> bool:
+def affordable(task: Deleting, work: float) -> bool:
     """Whether this much enumeration is likely to be quicker than HiGHS."""
     dense = task.market[0].pairs >= DENSE_FROM * len(task.price)
     return work <= (DENSE_EFFORT if dense else QUICK_EFFORT)
 
 
-def reach(task: Task, side: int, work: float) -> int:
+def reach(task: Deleting, side: int, work: float) -> int:
     """The largest size up to which every set can be tried with this much work, or -1."""
     sizes = range(task.market[side].agents + 1)
     return next((size for size in sizes if effort(task, side, size) > work), len(sizes)) - 1
 
 
-def best_by_size(task: Task, side: int, most: int, clock: Clock) -> tuple[list[Mask], bool]:
+def best_by_size(task: Deleting, side: int, most: int, clock: Clock) -> tuple[list[Mask], bool]:
     """For 0, 1, ... `most` deletions on a side, the repair that deletes fewest on the other.
 
     The flag says that every set was tried. Prices play no part.
@@ -115,3 +117,49 @@ def best_by_size(task: Task, side: int, most: int, clock: Clock) -> tuple[list[M
         task.sides(gone)[side][:] = skipped
         repairs.append(with_critical(task, gone, side))
     return repairs, finished
+
+
+def settle_by_enumeration(task: Deleting, standing: Standing, clock: Clock) -> bool:
+    """Settle a part by enumeration if that is the quicker way, and say whether it was tried."""
+    plans = _plans(task, standing.upper[0])
+    cost, plan = min(
+        ((sum(effort(task, *step) for step in plan), plan) for plan in plans),
+        default=(math.inf, []),
+    )
+    if not affordable(task, cost):
+        return False
+    for side, most in plan:
+        clock.say(f"trying every set of up to {most}")
+        repairs, finished = best_by_size(task, side, most, clock)
+        for gone in repairs:
+            standing.offer(gone)
+        if not finished:
+            return True
+    standing.lower[:] = standing.upper
+    return True
+
+
+def _plans(task: Deleting, upper: float) -> list[list[tuple[int, int]]]:
+    """Ways to meet every repair that costs less than `upper`: each step is a side and a size."""
+    prices = task.sides(task.price)
+    if any(price.min() != price.max() or price[0] == 0 for price in prices):
+        return []
+    most = [
+        int(min(len(price), budget, _fewer_than(upper, price[0])))
+        for price, budget in zip(prices, task.budgets, strict=True)
+    ]
+    plans = [[(side, most[side])] for side in (DOCTORS, HOSPITALS)]
+    if upper < math.inf and prices[DOCTORS][0] == prices[HOSPITALS][0]:
+        # Of at most a + b + 1 agents, at most a are doctors or at most b are hospitals.
+        total = int(_fewer_than(upper, prices[DOCTORS][0]))
+        half = max(0, total - 1) // 2
+        for first in (DOCTORS, HOSPITALS):
+            plans.append([(first, half), (1 - first, max(0, total - 1 - half))])
+    return plans
+
+
+def _fewer_than(cost: float, price: float) -> float:
+    """The most agents at this price that cost less than `cost`."""
+    if price == math.inf:
+        return 0
+    return math.inf if cost == math.inf else max(0, math.ceil(cost / price) - 1)

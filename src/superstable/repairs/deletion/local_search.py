@@ -10,9 +10,10 @@ import numpy as np
 from ...arrays.basics import Floats, Ints, Mask, indices
 from ...market.lists import DOCTORS, HOSPITALS, ends
 from ...matching.procedure import Outcome, propose
-from ...matching.proposals import readmit
+from ...matching.proposals import readmitted
 from ...optimize.clock import Clock
-from .task import Standing, Task
+from ..search.task import Standing
+from .deleting import Deleting
 
 KICK = 0.01  # the share of proposers held back at random
 ADVISED_KICK = 0.3  # and the chance for one that the relaxation deletes whole
@@ -20,21 +21,23 @@ ROUNDED_FROM = 0.15
 TEMPERATURE = 0.3  # in typical prices
 
 
-def with_critical(task: Task, gone: Mask, side: int) -> Mask:
+def with_critical(task: Deleting, gone: Mask, side: int) -> Mask:
     """The deleted proposers `gone`, and the fewest receivers of capacity 1 that make a repair."""
     outcome, repair = propose(task.without(gone), side), gone.copy()
     task.sides(repair)[1 - side][outcome.critical(outcome.taken())] = True
     return repair
 
 
-def complete(task: Task, gone: Mask, outcome: Outcome, worth: Floats, clock: Clock) -> Mask | None:
+def complete(
+    task: Deleting, gone: Mask, outcome: Outcome, worth: Floats, clock: Clock
+) -> Mask | None:
     """Delete more until a super-stable matching exists, sparing receivers of great `worth`.
 
     `outcome` is the procedure's on the market without `gone`. An agent who must stay is deleted
     only when nothing else is left to try. None means that the clock expired.
     """
     side, gone = outcome.side, gone.copy()
-    gone_by_side, deletable = task.sides(gone), task.sides(task.deletable)
+    gone_by_side, deletable = task.sides(gone), task.sides(task.changeable)
     while outcome.deficit:
         critical = outcome.critical(outcome.taken(worth))
         suitors = must_stay = critical[~deletable[1 - side][critical]]
@@ -46,7 +49,7 @@ def complete(task: Task, gone: Mask, outcome: Outcome, worth: Floats, clock: Clo
             gone_by_side[side][suitors] = True
         else:
             gone_by_side[1 - side][critical] = True
-            if task.market[1 - side].is_unit():
+            if task.market[1 - side].is_simple():
                 break
         if clock.expired:
             return None
@@ -54,20 +57,23 @@ def complete(task: Task, gone: Mask, outcome: Outcome, worth: Floats, clock: Clo
     return gone
 
 
-class Walk:
+class DeletionWalk:
     """An annealing walk that offers every repair it meets to `standing`."""
 
-    def __init__(self, standing: Standing, clock: Clock) -> None:
-        self.standing, self.task, self.clock = standing, standing.task, clock
+    def __init__(self, task: Deleting, standing: Standing, clock: Clock) -> None:
+        self.standing, self.task, self.clock = standing, task, clock
         self.random = np.random.default_rng(0)
         self.weights = np.ones(2)  # a side that is over its budget gets dearer
         self.sweeps = self.idle = 0
-        task = self.task
-        self.proposing = [side for side in (HOSPITALS, DOCTORS) if task.market[1 - side].is_unit()]
-        prices = task.price[task.deletable & (task.price > 0)]
-        self.typical = float(np.median(prices)) if len(prices) else 1.0
+        self.proposing = [
+            side for side in (HOSPITALS, DOCTORS) if task.market[1 - side].is_simple()
+        ]
+        self.by_kernel = bool(self.proposing) and task.market[HOSPITALS].supervisors is None
+        self.proposing = self.proposing if self.by_kernel else [HOSPITALS, DOCTORS]
+        prices = task.price[task.changeable & (task.price > 0)]
+        self.typical = task.typical
         # The walk may pass through deletions that are not allowed, at a price.
-        self.price = np.where(task.deletable, task.price, 20 * prices.max(initial=1))
+        self.price = np.where(task.changeable, task.price, 20 * prices.max(initial=1))
         self.current = np.ones(len(task.price), np.bool_)
 
     def start(self) -> None:
@@ -101,20 +107,32 @@ class Walk:
     def _readmit(self, side: int, waiting: Ints) -> Mask | None:
         task, random = self.task, self.random
         self.sweeps += 1
+        if not self.by_kernel:
+            return self._recomplete(side, waiting)
         proposers, receivers = task.market[side], task.market[1 - side]
-        price, deletable = task.sides(task.price), task.sides(task.deletable)
+        price, deletable = task.sides(task.price), task.sides(task.changeable)
         waiting = waiting[deletable[side][waiting]]
         exchange = self.weights[side] / self.weights[1 - side] / self._going_rate(1 - side)
         allowed = np.floor(price[side][waiting] * exchange + random.random(len(waiting)))
         gone = task.nobody()
         task.sides(gone)[side][waiting] = True
         state = propose(task.without(gone), side).state
-        admitted = readmit.sized(proposers.pairs)(
-            proposers, receivers, state, waiting, allowed, ~deletable[1 - side]
-        )
+        admitted = readmitted(proposers, receivers, state, waiting, allowed, ~deletable[1 - side])
         task.sides(gone)[side][waiting[admitted]] = False
         worth = price[1 - side] + 1e-6 * self.typical * random.random(receivers.agents)
         return complete(task, gone, Outcome(task.without(gone), side, state), worth, self.clock)
+
+    def _recomplete(self, side: int, waiting: Ints) -> Mask | None:
+        """Where `readmit` does not apply: keep most of the deletions, and complete them afresh."""
+        task, random = self.task, self.random
+        gone = self.current.copy()
+        task.sides(gone)[side][waiting] = True
+        if task.market[1 - side].is_simple():
+            task.sides(gone)[1 - side][:] = False
+        gone &= task.changeable & (random.random(len(gone)) * gone.sum() > 1.5)
+        price = task.sides(task.price)[1 - side]
+        worth = price + 1e-6 * self.typical * random.random(len(price))
+        return complete(task, gone, propose(task.without(gone), side), worth, self.clock)
 
     def _going_rate(self, side: int) -> float:
         """What deleting one more agent of this side is likely to cost."""
@@ -132,7 +150,4 @@ class Walk:
         rise = standing.total(price, found) - standing.total(price, self.current)
         slack = temperature * self.typical * self.random.exponential(size=standing.parts)
         self.current = np.where((rise <= slack)[standing.part], found, self.current)
-        if task.has_budgets:
-            over = np.greater(task.counts(self.current), task.budgets)
-            self.weights = np.clip(self.weights * np.where(over, 1.15, 0.97), 1, 1000)
-            self.weights /= self.weights.min()
+        self.weights = task.reweighted(self.weights, self.current)

@@ -1,4 +1,4 @@
-"""The cheapest deletion, as a mixed-integer program."""
+"""The cheapest change, as a mixed-integer program."""
 
 import math
 from collections.abc import Callable
@@ -9,13 +9,12 @@ from ...arrays.basics import Floats, Mask
 from ...optimize.clock import Clock
 from ...optimize.highs import Answer
 from ...optimize.runner import minimise
-from ...optimize.stability import StabilityModel
 from .task import TOLERANCE, Task
 
 SCALE = 1e6  # HiGHS's tolerances are absolute, so prices without a unit are scaled to this
 
 
-def cheapest_deletion(
+def cheapest_change(
     task: Task,
     below: float,
     clock: Clock,
@@ -26,29 +25,22 @@ def cheapest_deletion(
 ) -> tuple[Mask | None, float]:
     """The best repair found, if any, and a cost that no repair goes under.
 
-    Only repairs that cost less than `below` are sought. `ruled_out` marks the pairs, and then
-    the agents, that no such repair matches or deletes. `watch` sees the bound rise.
+    Only repairs that cost less than `below` are sought. `ruled_out` marks the agents, and then
+    the pairs, that no such repair changes or matches. `watch` sees the bound rise.
     """
-    model = StabilityModel(task.market, "super")
+    model, changed = task.model()
     program = model.program
     allowed = task.price < below
     if ruled_out is not None:
-        program.upper[model.chosen[ruled_out[: len(model.chosen)]]] = 0
-        allowed &= ~ruled_out[len(model.chosen) :]
-    deleted = np.concatenate([levels.shut[levels.first] for levels in model.levels])
-    for levels, columns, budget in zip(
-        model.levels, task.sides(deleted), task.budgets, strict=True
-    ):
-        program.upper[levels.filled[levels.first]] = levels.seats
-        large = levels.seats != 1
-        written_off = levels.filled[levels.first][large]
-        program.add_sums(0, 0, (written_off, 1), (columns[large], -1.0 * levels.seats[large]))
+        program.upper[model.chosen[ruled_out[len(allowed) :]]] = 0
+        allowed &= ~ruled_out[: len(allowed)]
+    for columns, budget in zip(task.sides(changed), task.budgets, strict=True):
         if budget < math.inf:
             program.add_rows(1, -np.inf, budget, (np.zeros(len(columns), int), columns, 1))
-    program.upper[deleted], program.integer[deleted] = allowed, True
+    program.upper[changed], program.integer[changed] = allowed, True
     dearest = below if below < math.inf else task.price[allowed].max(initial=0)
     scale = 1.0 if task.is_whole or dearest == 0 else SCALE / dearest
-    program.cost[deleted[allowed]] = task.price[allowed] * scale
+    program.cost[changed[allowed]] = task.price[allowed] * scale
     program.cutoff = below - 0.5 if task.is_whole else below * scale * (1 - TOLERANCE / 2)
 
     def bound_of(answer: Answer) -> float:
@@ -58,8 +50,8 @@ def cheapest_deletion(
     if answer.values is None:
         return None, bound_of(answer)
     values: Floats = answer.values
-    gone = values[deleted] > 0.5
-    cost = task.price[gone].sum()
+    change = values[np.append(changed, model.chosen)[: task.size]] > 0.5
+    cost = task.price[change[: len(changed)]].sum()
     if not task.is_whole and 0 < cost < dearest / 100:
-        return gone, 0  # too coarse a scale for this answer: ask again, below its cost
-    return gone, min(cost, bound_of(answer))
+        return change, 0  # too coarse a scale for this answer: ask again, below its cost
+    return change, min(cost, bound_of(answer))

@@ -1,0 +1,1 @@
+"""The fewest ties to break, and whom to ask."""
