@@ -18,5 +18,6 @@ def dense(size=3000):
     jobs = ours("doctors,hospitals"), ours("doctors")
     assert all(job().found for job in jobs)  # which also loads the compiled code
     *seconds, sorts = medians(*jobs, lambda: [np.argsort(m, axis=1) for m in matrices], runs=7)
-    for taken, layout in zip(seconds, ("each side's own rows", "doctors' rows in both"), strict=True):
+    layouts = "each side's own rows", "doctors' rows in both"
+    for taken, layout in zip(seconds, layouts, strict=True):
         show(f"{layout}: {taken:.2f} s against {sorts:.2f} s, {taken / sorts:.2f} times")
