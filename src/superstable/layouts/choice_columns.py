@@ -12,7 +12,7 @@ from ..tables.cells import split_list
 from ..tables.profiles import Profile, is_bracketed, pieces
 from ..tables.table import Table
 from .grades import scale_of
-from .grid_columns import grid_items
+from .grid_headers import grid_items, remark_columns
 from .roles import HEADED, TOLD, Found, Known, Reading, as_choices, doubt, spoken_for
 
 KNOWN = "another file has these names"
@@ -53,7 +53,7 @@ def by_headers(table: Table, known: Known) -> Listed | None:
     """Choices under headers such as "2nd choice", where the cells do not say otherwise."""
     if (ranking := table.column_for("ranking")) is not None:
         return Listed(Found([ranking], TOLD), ())
-    barred, items = spoken_for(table), grid_items(table, known.others)
+    barred, items = spoken_for(table) | remark_columns(table), grid_items(table, known.others)
     numbered = {
         at: number
         for at, header in enumerate(table.header)
@@ -78,8 +78,23 @@ def _has_other_reading(table: Table, known: Known, columns: list[int]) -> bool:
     grid = grid_items(table, known.others)
     if sum(at in grid or scale_of(table, at) in ("grades", "places") for at in rest) > 1:
         return True
+    if len(more := left_out(table, columns)) > 1:
+        # Further choices differ from the first, where a present placement would often match it.
+        rows = list(zip(*(table.profile(at).cells for at in columns + more), strict=True))
+        cells = [list(filter(None, row)) for row in rows]
+        if len(rows) > 3 and 20 * sum(len(set(row)) < len(row) for row in cells) <= len(rows):
+            return True
     is_name = (table.profile(at).share_in(known.others) >= 0.5 for at in columns)
     return not any(is_name) and all(table.profile(at).is_prose for at in columns) and len(rest) > 1
+
+
+def left_out(table: Table, columns: Sequence[int]) -> list[int]:
+    """The later columns that draw on the same names as these."""
+    pool = {name for at in columns[:MOST_COLUMNS] for name in table.profile(at).pool}
+    later = set(range(min(columns), min(len(table.header), MOST_COLUMNS)))
+    later -= {*columns, *spoken_for(table)}
+    worded = (at for at in sorted(later) if table.profile(at).kind == "text")
+    return [at for at in worded if table.profile(at).share_in(pool) >= 0.5]
 
 
 def _clashes(table: Table, numbered: dict[int, int]) -> bool:
@@ -95,7 +110,7 @@ def _clashes(table: Table, numbered: dict[int, int]) -> bool:
 
 def by_cells(table: Table, known: Known) -> Listed | None:
     """Choices under any headers, or none."""
-    barred = spoken_for(table)
+    barred = spoken_for(table) | remark_columns(table)
     free = [at for at in range(min(len(table.header), MOST_COLUMNS)) if at not in barred]
     series = _series(table, free)
     free = [at for at in free if _may_hold_names(table, at, known, at in series)]
@@ -118,7 +133,7 @@ def by_cells(table: Table, known: Known) -> Listed | None:
     if not groups:
         return None
     (group,) = groups
-    why = KNOWN if familiar.intersection(group) else SERIES if group[0] in series else POOL
+    why = KNOWN if familiar.intersection(group) else SERIES if series.keys() >= {*group} else POOL
     if len(group) == 1 and _holds_lists(table.profile(group[0]), why == KNOWN):
         return _list_or_tie(table, group[0], why if why == KNOWN else LISTS)
     if table.headed:
@@ -247,6 +262,8 @@ def _list_or_tie(table: Table, column: int, why: str) -> Listed:
             return in_order(table, [column], why)
     if any(pair[::-1] in orders for pair in orders):
         return ranked
+    if re.search(r"\b(all that apply|tick)\b", table.header[column].casefold()):
+        return Listed(Found([column], why + ", and the header says that they are ticks"), [1])
     if orders.total() - len(orders) >= 4 and len(set(map(len, lists))) > 1:
         return Listed(Found([column], why + ", always in one order, so they are ticks"), [1])
     raise doubt(

@@ -15,9 +15,10 @@ from ..tables.cells import MISSING, clean_name, is_number
 from ..tables.profiles import bracketed_ties, is_bracketed
 from ..tables.table import BLANK, Table
 from .capacities import capacities_in, capacity_column
+from .choice_columns import left_out
 from .preferences import ORDER, Statement
-from .roles import HEADED, Found, Known, Roles, record
-from .row_names import require_side
+from .roles import HEADED, Found, Known, Roles, phrase, record
+from .row_names import note_nameless, require_side
 
 
 def read_choices(table: Table, side: int, roles: Roles, known: Known) -> Statement:
@@ -34,6 +35,8 @@ def read_choices(table: Table, side: int, roles: Roles, known: Known) -> Stateme
     found = {"names": roles.names, "choices" if roles.places else "lists": roles.listed}
     found["capacities"] = Found([] if seats is None else [seats], HEADED)
     record(table, "choices", found, roles.is_inferred or not roles.places)
+    if roles.listed.why == HEADED:
+        _note_left_out(table, roles)
     names, agent = table.names(*roles.names.columns)
     partners: dict[str, int] = {}
     entries: list[tuple[int, int, float, int]] = []
@@ -54,6 +57,7 @@ def read_choices(table: Table, side: int, roles: Roles, known: Known) -> Stateme
             else:
                 seen.add(key)
                 entries.append((owner, partners.setdefault(name, len(partners)), place, row))
+    note_nameless(table, agent)
     if repeated:
         table.note(
             f"Dropped {counted(len(repeated), 'repeated choice')}, since the best position counts, "
@@ -74,6 +78,17 @@ def read_choices(table: Table, side: int, roles: Roles, known: Known) -> Stateme
         ("", noun) if side == HOSPITALS else (noun, ""),
         {} if seats is None else capacities_in(table, names, agent, seats),
     )
+
+
+def _note_left_out(table: Table, roles: Roles) -> None:
+    """Such a column may be a reserve choice, or just as well the present placement."""
+    if more := [
+        at for at in left_out(table, roles.listed.columns) if at not in roles.names.columns
+    ]:
+        table.note(
+            f"Left {phrase(table, more)} out of the choices in {table.source}, though the same "
+            "names are there. To count a column, give all the choices with --choices A,B,C."
+        )
 
 
 def _lists(table: Table, roles: Roles, known: Known) -> list[list[tuple[str, int]]]:

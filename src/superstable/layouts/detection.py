@@ -18,11 +18,11 @@ from .choice_columns import (
 from .grades import scale_of
 from .grid_columns import (
     grades_of,
-    grid_items,
     matrix_roles,
     require_no_numbered_choices,
     value_columns,
 )
+from .grid_headers import grid_items
 from .pair_columns import headed_values, looks_long
 from .roles import TOLD, Found, Known, Reading, Roles, as_choices, doubt, spoken_for
 from .row_names import find_names

@@ -17,7 +17,7 @@ from .preferences import ORDER
 Scale = Literal["grades", "places", "numbers", "ticks", "words", "empty"]
 _TICKS = {"x", "y", "yes", "true", "checked", "selected", "on", "\u2713", "\u2714", "\u2611"}
 _NO_TICKS = {"n", "no", "false", "unchecked", "notselected", "off", "0", "\u2610"}
-_LABELLED = re.compile(r"(\d{1,3})\s*(?:[-\u2013:=.]\s+|=|\()\s*[^\W\d].*")  # 5 - Very keen
+LABELLED = re.compile(r"(\d{1,3})\s*(?:[-\u2013:=.]\s+|=|\()\s*([^\W\d].*)")  # 5 - Very keen
 
 
 def place_in(cell: str) -> int | None:
@@ -53,7 +53,7 @@ def scale_of(table: Table, column: int) -> Scale:
     if cells != {"0"} and all(folded(cell) in _TICKS | _NO_TICKS | own for cell in cells):
         return "numbers" if all(map(is_number, cells)) else "ticks"
     numeric = any(is_number(cell) or cell.casefold() in ("nan", "inf", "-inf") for cell in cells)
-    return "numbers" if numeric or all(map(_LABELLED.fullmatch, cells)) else "words"
+    return "numbers" if numeric or all(map(LABELLED.fullmatch, cells)) else "words"
 
 
 def values_in(table: Table, columns: Sequence[int]) -> tuple[list[Array], str]:
@@ -75,7 +75,7 @@ def values_in(table: Table, columns: Sequence[int]) -> tuple[list[Array], str]:
             return grades.get(folded(text))
         if scales == {"ticks"}:
             return math.nan if folded(text) in _NO_TICKS else 1
-        if labelled := _LABELLED.fullmatch(text):
+        if labelled := LABELLED.fullmatch(text):
             return int(labelled[1])
         return None if is_number(text) else place_in(text)
 

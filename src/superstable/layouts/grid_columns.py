@@ -1,15 +1,14 @@
 """Which columns of a table hold a matrix's values, and whom each is about."""
 
 from collections.abc import Collection, Sequence
-from itertools import takewhile
 
 import numpy as np
 
 from ..phrases import folded, listing
 from ..tables import headers
-from ..tables.cells import clean_name
 from ..tables.table import Table
 from .grades import Scale, item_of, place_in, scale_of
+from .grid_headers import grid_items, remark_columns
 from .roles import (
     HEADED,
     Found,
@@ -33,23 +32,6 @@ _WHY = {
 }
 
 
-def grid_items(table: Table, known: Collection[str] = ()) -> dict[int, tuple[str, str]]:
-    """The question and the item of each column headed "Question [item]" or "Question - item"."""
-    items, dashed = {}, dict[str, list[int]]()
-    for at, header in enumerate(table.header):
-        if header.endswith("]") and item_of(header) != clean_name(header):
-            items[at] = header.rpartition("[")[0], item_of(header)
-        elif " - " in header and folded(header) not in known:
-            dashed.setdefault(header.partition(" - ")[0], []).append(at)
-    for columns in dashed.values():
-        split = zip(*(table.header[at].split(" - ")[:-1] for at in columns), strict=False)
-        question = " - ".join(parts[0] for parts in takewhile(lambda p: len(set(p)) == 1, split))
-        own = {at: clean_name(table.header[at][len(question) + 3 :]) for at in columns}
-        if len(own) > 1 and (is_form(table) or any(folded(i) in known for i in own.values())):
-            items |= {at: (question, item) for at, item in own.items()}
-    return dict(sorted(items.items()))
-
-
 def _is_id(table: Table, column: int, others: Sequence[int]) -> bool:
     """Whether a column's numbers tell the rows apart, and are on no scale with the `others`."""
     profile = table.profile(column)
@@ -66,7 +48,7 @@ def _is_id(table: Table, column: int, others: Sequence[int]) -> bool:
 
 def value_columns(table: Table, known: Known, label: int | None = None) -> Found:
     """The columns that could be a matrix's, other than the `label` that names its rows."""
-    names, barred = known.own | known.others, {label, *spoken_for(table)}
+    names, barred = known.own | known.others, {label, *spoken_for(table), *remark_columns(table)}
     items = grid_items(table, names)
     stamped = max((at for at in time_columns(table) if at < len(table.header) // 2), default=0)
     scales = {

@@ -18,8 +18,10 @@ from ..tables.cells import is_number
 from ..tables.table import BLANK, Table
 from .capacities import capacities_in, capacity_column, require_no_faults
 from .grades import item_of, values_in
+from .grid_headers import grid_direction
 from .preferences import ORDER, Statement
 from .roles import HEADED, Found, Roles, is_form, record
+from .row_names import note_nameless
 
 ASK = "Say which side the rows are with --rows doctors or --rows hospitals"
 
@@ -54,6 +56,9 @@ class Matrix:
         columns = Names.of(labels)
         for row in np.flatnonzero((agent == BLANK) & ~np.isnan(values).all(axis=1))[:1]:
             raise InputError(f"{table.place(row)}: this row has no name")
+        note_nameless(table, agent)
+        if not direction and not table.options.has_direction:
+            direction = _own_direction(table, roles, values)
         first = np.flatnonzero(agent != BLANK)
         capacities = {} if seats is None else capacities_in(table, rows, agent, seats)
         seated = HOSPITALS if capacities else None
@@ -99,6 +104,13 @@ class Matrix:
         by_side = {headers.SIDE_OF.get(noun): noun for noun in self.nouns}
         nouns = by_side.get(DOCTORS, ""), by_side.get(HOSPITALS, "")
         return Statement(self.table.source, names, choices, self.direction, nouns, self.capacities)
+
+
+def _own_direction(table: Table, roles: Roles, values: Array) -> str:
+    if direction := grid_direction(table, roles.listed.columns, values):
+        better = "lower" if direction == "ranks" else "higher"
+        table.note(f"Read {better} values as better in {table.source}, as its wording says.")
+    return direction
 
 
 def _merged_values(table: Table, roles: Roles) -> tuple[Array, list[str], str]:

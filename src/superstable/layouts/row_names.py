@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..arrays.basics import Array
 from ..errors import InputError
 from ..market.lists import SIDES
 from ..phrases import counted, folded, listing
@@ -88,7 +89,11 @@ def _by_header(table: Table, side: int, free: list[int]) -> tuple[int, ...]:
     if not own and not named and 0 in parts and 1 in parts:
         return parts[0], parts[1]
     sided = [at for at, noun in nouns.items() if noun in headers.SIDE_OF and at == min(free)]
-    return tuple((own or named or sorted(bare + sided))[:1])
+    if plain := own or named or sorted(bare + sided):
+        return (plain[0],)
+    parts = {headers.name_part(table.header[at], at_end=True): at for at in reversed(free)}
+    is_whole = 0 in parts and 1 in parts and _by_cells(table, free) in (parts[0], parts[1])
+    return (parts[0], parts[1]) if is_whole else ()
 
 
 def _by_cells(table: Table, free: list[int]) -> int:
@@ -117,6 +122,15 @@ def require_side(table: Table, side: int, names: Found) -> None:
         raise table.error(
             f"its rows are headed {header!r}, but it is read as the {SIDES[side]}' choices. Give "
             f"the doctors' file first, or confirm with --column {ROLES[side]}=HEADER"
+        )
+
+
+def note_nameless(table: Table, agent: Array) -> None:
+    """A form keeps a row for a response that was opened and never filled in."""
+    if len(rows := np.flatnonzero(agent == BLANK)):
+        table.note(
+            f"Skipped {counted(len(rows), 'row')} with no name and no preferences, the first at "
+            f"{table.place(rows[0])}."
         )
 
 

@@ -61,7 +61,10 @@ def mentions(tables: Sequence[Table]) -> set[str]:
     found = set()
     for table in tables:
         for at, header in enumerate(table.header):
-            found |= {folded(header), folded(re.split(r" \[| - ", header)[-1].rstrip("]"))}
+            found |= {
+                folded(header),
+                *(folded(p.rstrip("]")) for p in re.split(r" \[| - ", header)),
+            }
             if at < 200 and (at < 2 or "text" in table.profile(at).kinds or len(table.header) < 30):
                 found |= table.profile(at).pool | set(map(folded, table.profile(at).values))
     return found

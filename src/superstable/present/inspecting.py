@@ -127,8 +127,11 @@ def _column_rows(readings: tuple[ColumnReading, ...]) -> list[list[str]]:
 
 
 def _in_words(ranking: Ranking) -> str:
+    def plain(name: str) -> str:
+        return f'"{name}"' if "," in name or " and " in name else name
+
     shown = [
-        tie if isinstance(tie, str) else f"({listing(tie, len(tie), 4)})"
+        plain(tie) if isinstance(tie, str) else f"({listing(map(plain, tie), len(tie), 4)})"
         for tie in ranking[:NAMES_SHOWN]
     ]
     return ", ".join(shown + ["..."] * (len(ranking) > len(shown))) or "-"

@@ -91,12 +91,19 @@ def direction(header: str) -> str | None:
     said = {_DIRECTION[word] for word in tokens(header) if word in _DIRECTION}
     if not said:
         return None
-    for end, quality in _BEST.findall(header.casefold()):  # "1 = best", "lower is better"
+    if remark := best_end(header):
+        return remark
+    said -= {"", "ranks"} if "percentile" in tokens(header) else {""}
+    return said.pop() if len(said) == 1 else ""
+
+
+def best_end(text: str) -> str:
+    """The direction that a remark such as "1 = best" or "higher is better" gives, if any."""
+    for end, quality in _BEST.findall(text.casefold()):
         if quality.startswith(_GOOD + _BAD):
             low = end in ("0", "1", "low", "small")
             return "ranks" if low == quality.startswith(_GOOD) else "scores"
-    said -= {"", "ranks"} if "percentile" in tokens(header) else {""}
-    return said.pop() if len(said) == 1 else ""
+    return ""
 
 
 def value_owner(header: str, nouns: tuple[str, str]) -> int | None:
@@ -166,9 +173,11 @@ def place_in_series(header: str) -> int | None:
     return int(digits[0]) if len(digits) == 1 and len(digits[0]) < 4 else None
 
 
-def name_part(header: str) -> int | None:
-    """0 for a column of first names, and 1 for one of last names."""
+def name_part(header: str, at_end: bool = False) -> int | None:
+    """0 for a column of first names, and 1 for one of last names. `at_end` allows other words."""
     words = [word for word in tokens(header) if word not in _FILLER and word not in SIDE_OF]
+    if at_end and "".join(tokens(header)).endswith("name"):
+        words = words[-1:]
     word = "".join(words).removesuffix("name")
     return 0 if word in ("first", "given", "fore") else 1 if word in _LAST_NAME else None
 
