@@ -13,12 +13,13 @@ from ..tables.profiles import Profile, is_bracketed, pieces
 from ..tables.table import Table
 from .grades import scale_of
 from .grid_headers import grid_items, remark_columns
-from .roles import HEADED, TOLD, Found, Known, Reading, as_choices, doubt, spoken_for
+from .roles import HEADED, TOLD, Found, Known, Reading, as_choices, doubt, is_form, spoken_for
 
 KNOWN = "another file has these names"
 POOL = "the columns draw on one pool of names"
 SERIES = "the headers are numbered, and the cells are names"
 LISTS = "the cells list names"
+TICKS = "they are ticks"
 MOST_COLUMNS = 300  # that are compared two by two
 ENOUGH_ROWS = 5  # for the lack of a shared name to mean something
 
@@ -61,7 +62,8 @@ def by_headers(table: Table, known: Known) -> Listed | None:
     }
     for at in list(numbered):
         is_item = at in items and headers.choice_number(items[at][1]) is None
-        if scale_of(table, at) in (("grades", "places", "numbers") if is_item else ("grades",)):
+        scale = scale_of(table, at)
+        if scale == "grades" or (is_item and scale in ("places", "numbers", "empty")):
             del numbered[at]
     if len(set(numbered.values())) == 1 and _has_other_reading(table, known, list(numbered)):
         return None
@@ -121,7 +123,7 @@ def by_cells(table: Table, known: Known) -> Listed | None:
         familiar.intersection,
         lambda group: all(at in series for at in group),
         lambda group: not repeats_in_rows(table, group),
-        lambda group: not all(table.profile(at).is_prose for at in group),
+        lambda group: not _is_free_text(table, group),
         lambda group: len(group) > 1 or _says_ranking(table.header[group[0]]),
     ):
         groups = list(filter(fits, groups)) or groups
@@ -155,6 +157,14 @@ def by_cells(table: Table, known: Known) -> Listed | None:
     return in_order(table, [*group, *rest], why)
 
 
+def _is_free_text(table: Table, group: list[int]) -> bool:
+    """Long titles read like sentences, but each comes back many times."""
+    profiles = [table.profile(at) for at in group]
+    uses = Counter(part for p in profiles for cell in p.filled for part in cell.split(";") if part)
+    recurring = sum(count for part, count in uses.items() if count > 2 and " " in part.strip())
+    return all(p.is_prose for p in profiles) and 4 * recurring <= 3 * uses.total()
+
+
 def _may_hold_names(table: Table, column: int, known: Known, is_numbered: bool) -> bool:
     scale, profile = scale_of(table, column), table.profile(column)
     if scale == "empty":
@@ -164,6 +174,8 @@ def _may_hold_names(table: Table, column: int, known: Known, is_numbered: bool) 
     if scale == "words" or any(map(is_bracketed, profile.values)):
         return profile.kind != "email" or profile.share_in(known.others) >= 0.5
     is_listed = is_numbered or not table.headed or "text" in profile.kinds
+    # Small numbers may be ranks that happen to be ids too.
+    is_listed = is_listed or (min(map(len, profile.values), default=0) > 2 and is_form(table))
     familiar = profile.share_in(known.others) >= 0.5
     return scale != "grades" and familiar and (is_listed or scale != "numbers")
 
@@ -234,7 +246,9 @@ def _says_ranking(header: str) -> bool:
 
 
 def _holds_lists(profile: Profile, is_known: bool = False) -> bool:
-    lists = [pieces(cell) for cell in profile.filled]
+    # A sentence has commas too, so there the parts must come back in other company.
+    is_worded = profile.is_prose and ";" not in "".join(profile.values)
+    lists = [pieces(cell) for cell in (profile.values if is_worded else profile.filled)]
     if any(map(is_bracketed, profile.values)):
         return True
     if is_known:
@@ -252,9 +266,8 @@ def _list_or_tie(table: Table, column: int, why: str) -> Listed:
     ranked = Listed(Found([column], why + ", best first"), ())
     if _says_ranking(table.header[column]) or any(map(is_bracketed, profile.values)):
         return ranked
-    lists = [
-        pieces(cell) if re.search("[;,|\n]", cell) else cell.split() for cell in profile.filled
-    ]
+    is_parted = any(re.search("[;,|\n]", cell) for cell in profile.values)
+    lists = [pieces(cell) if is_parted else cell.split() for cell in profile.filled]
     orders = Counter(pair for names in lists for pair in combinations(map(folded, names[:20]), 2))
     if why == KNOWN and not any(len(pieces(cell)) > 1 for cell in profile.values):
         is_spaced = len({name for names in lists for name in names}) < len(profile.values)
@@ -263,9 +276,9 @@ def _list_or_tie(table: Table, column: int, why: str) -> Listed:
     if any(pair[::-1] in orders for pair in orders):
         return ranked
     if re.search(r"\b(all that apply|tick)\b", table.header[column].casefold()):
-        return Listed(Found([column], why + ", and the header says that they are ticks"), [1])
+        return Listed(Found([column], f"{why}, and the header says that {TICKS}"), [1])
     if orders.total() - len(orders) >= 4 and len(set(map(len, lists))) > 1:
-        return Listed(Found([column], why + ", always in one order, so they are ticks"), [1])
+        return Listed(Found([column], f"{why}, always in one order, so {TICKS}"), [1])
     raise doubt(
         table,
         f"the names in a cell of {table.shown(column)} could be in order, or be ticked boxes",

@@ -1,13 +1,18 @@
 """Tell which layout a table has, and the roles of its columns."""
 
+from itertools import pairwise
+
 from ..market.lists import DOCTORS, HOSPITALS
 from ..phrases import folded
 from ..tables import headers
 from ..tables.profiles import kind_of
 from ..tables.table import Table
 from .choice_columns import (
+    ENOUGH_ROWS,
     KNOWN,
+    MOST_COLUMNS,
     SERIES,
+    TICKS,
     Listed,
     by_cells,
     by_headers,
@@ -94,25 +99,43 @@ def _choices_by_cells(table: Table, known: Known, valued: list[int]) -> Listed |
         or any(at in items or scale_of(table, at) in ("grades", "places") for at in values)
         or (options.has_direction and "priority" not in options.columns and bool(numbers or valued))
     )
-    if is_claimed and not known.others:
+    profiles = map(table.profile, range(min(len(table.header), MOST_COLUMNS)))
+    if is_claimed and not any(profile.share_in(known.others) >= 0.5 for profile in profiles):
         return None
     listed = by_cells(table, known)
     if listed is None or (is_claimed and not listed.found.why.startswith(KNOWN)):
         return None
     columns = list(listed.found.columns)
     is_single = len(columns) == 1 and bool(listed.places)
+    if listed.found.why.endswith(TICKS):
+        is_single = not listed.found.why.startswith(KNOWN) and _on_one_scale(table, numbers)
     if is_single and listed.found.why != SERIES and set(numbers + valued) - set(columns):
-        return None  # the partner of a long table
+        return None  # the partner of a long table, or a question beside a grid
     if listed.found.why.startswith(KNOWN) or len(columns) == 1:
         return listed
     if _holds_values(table, columns, known) or (valued and looks_long(table, known)):
         return None
-    if listed.found.why != SERIES and repeats_in_rows(table, columns):
+    is_telling = table.headed and len(table.lines) >= ENOUGH_ROWS
+    repeats = repeats_in_rows(table, columns) and (listed.found.why != SERIES or is_telling)
+    if repeats or (is_telling and _has_gaps(table, listed)):
         grades = grades_of(table, columns)
         readings = [Reading("grades, once you have put the best first", {"grades": grades[:12]})]
         readings.append(as_choices(table, columns)._replace(meaning="names"))
         raise doubt(table, f"cells such as {grades[0]!r:.60} could be grades or names", readings)
     return listed
+
+
+def _on_one_scale(table: Table, columns: list[int]) -> bool:
+    """Whether two neighbours among these columns of numbers use much the same ones."""
+    values = (table.profile(at).values for at in columns)
+    return any(2 * len(a & b) > max(len(a), len(b)) for a, b in pairwise(values))
+
+
+def _has_gaps(table: Table, listed: Listed) -> bool:
+    """Whether many rows skip a place, as those of a grid do. Choices fill up from the first."""
+    rows = zip(*(table.profile(at).cells for at in listed.found.columns), strict=True)
+    used = [{at for at, cell in zip(listed.places, row, strict=True) if cell} for row in rows]
+    return 3 * sum(max(own) - min(own) >= len(own) for own in used if own) > len(used)
 
 
 def _all_the_rest(table: Table, side: int) -> Listed:

@@ -53,7 +53,19 @@ def scale_of(table: Table, column: int) -> Scale:
     if cells != {"0"} and all(folded(cell) in _TICKS | _NO_TICKS | own for cell in cells):
         return "numbers" if all(map(is_number, cells)) else "ticks"
     numeric = any(is_number(cell) or cell.casefold() in ("nan", "inf", "-inf") for cell in cells)
-    return "numbers" if numeric or all(map(LABELLED.fullmatch, cells)) else "words"
+    return "numbers" if numeric or _is_labelled_scale(table, column, cells) else "words"
+
+
+def _is_labelled_scale(table: Table, column: int, cells: set[str]) -> bool:
+    """Cells such as "5 - Very keen" look just like the names in a numbered menu."""
+    found = [labelled for cell in cells if (labelled := LABELLED.fullmatch(cell))]
+    if len(found) < len(cells) or any(";" in cell for cell in cells):
+        return False
+    header, options = table.header[column], table.options
+    item = re.split(r" - |\[", header)[-1]
+    if (item != header and headers.place_in_series(item) is None) or len({f[2] for f in found}) < 2:
+        return True
+    return options.has_direction and "priority" not in options.columns
 
 
 def values_in(table: Table, columns: Sequence[int]) -> tuple[list[Array], str]:

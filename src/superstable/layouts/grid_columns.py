@@ -1,5 +1,6 @@
 """Which columns of a table hold a matrix's values, and whom each is about."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -18,6 +19,7 @@ from .roles import (
     as_choices,
     doubt,
     is_form,
+    phrase,
     spoken_for,
     time_columns,
 )
@@ -164,10 +166,45 @@ def matrix_roles(table: Table, side: int, known: Known, listed: Found | None = N
     if not listed.why or any(scale_of(table, at) == "words" for at in columns):
         require_grades(table, columns)
     items = grid_items(table, names)
+    if listed.why == _WHY["numbers"] and is_form(table) and table.options.has_direction:
+        _require_one_scale(table, [at for at in columns if at not in items], names)
     labels = [items[at][1] if at in items else item_of(table.header[at]) for at in columns]
     is_plain = listed.why in (_WHY["numbers"], HEADED) and not rows.is_inferred
     is_inferred = not is_plain and (listed.is_inferred or rows.is_inferred)
     return Roles("matrix", rows, Found(columns, listed.why), (), labels, is_inferred=is_inferred)
+
+
+def _require_one_scale(table: Table, columns: list[int], known: Collection[str]) -> None:
+    """A form asks for numbers such as an age too, and its headers may not set those apart."""
+    profiles = {at: table.profile(at) for at in columns}
+    if not 3 < len(columns) <= 100 or len(profiles[columns[0]].cells) < 5:
+        return
+    uses = Counter(value for profile in profiles.values() for value in profile.values)
+
+    def is_off_scale(at: int) -> bool:
+        cells = profiles[at].filled
+        return 3 * sum(uses[cell] == 1 for cell in cells) > 2 * len(cells)
+
+    def rows_with_repeats(among: list[int]) -> int:
+        rows = zip(*(profiles[at].cells for at in among), strict=True)
+        return sum(len(set(cells)) < len(cells) for cells in (list(filter(None, r)) for r in rows))
+
+    odd = list(filter(is_off_scale, columns))
+    rest = [at for at in columns if at not in odd]
+    if len(rest) > 3 and 3 * rows_with_repeats(rest) > len(profiles[rest[0]].cells):
+        # Without an intruder at one end, each row may be a strict order.
+        ends = [at for at in (rest[0], rest[-1]) if not rows_with_repeats(list({*rest} - {at}))]
+        odd += ends[:1]
+    odd = [at for at in odd if folded(table.header[at]) not in known]
+    if 0 < 2 * len(odd) < len(columns):
+        readings = [
+            as_choices(table, [at for at in columns if at not in odd])._replace(
+                meaning="leaving them out"
+            ),
+            as_choices(table, columns)._replace(meaning="counting them"),
+        ]
+        cause = f"the numbers under {phrase(table, odd)} may or may not be preferences"
+        raise doubt(table, cause, readings)
 
 
 def _heads_names(table: Table, column: int, settled: Found | None) -> bool:
@@ -194,6 +231,9 @@ def require_grades(table: Table, columns: Sequence[int]) -> None:
 def require_no_numbered_choices(table: Table, roles: Roles) -> None:
     """Under headers such as "Wish 1" and "Wish 2", numbers may be ranks or be ids."""
     columns = roles.listed.columns
+    if is_form(table):  # which has numbers of its own, such as the time taken
+        numbered = [at for at in columns if headers.place_in_series(table.header[at])]
+        columns = numbered if len(numbered) > 1 else columns
     places = [headers.place_in_series(table.header[at]) for at in columns]
     whole = all(table.profile(at).is_whole or not table.profile(at).filled for at in columns[:50])
     if places == list(range(1, len(columns) + 1)) and whole and roles.listed.why == _WHY["numbers"]:

@@ -1,5 +1,6 @@
 """Which column names each row, and which row counts when a name has several."""
 
+import re
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
@@ -16,6 +17,8 @@ from ..tables.table import BLANK, Table
 from .roles import HEADED, TOLD, Found, Reading, Roles, doubt, is_form, spoken_for, time_columns
 
 DISTINCT = "its values differ from row to row"
+# A phone number, a network address or a random token tells rows apart, but names nobody.
+_MACHINE_MADE = re.compile(r"\+?[\d()]+( [\d-]+)+|\d+(\.\d+){3}|(?=.*[a-z])(?=.*\d)[A-Z]_\w{12,}")
 
 
 def find_names(
@@ -101,14 +104,30 @@ def _by_cells(table: Table, free: list[int]) -> int:
 
     def worth(at: int) -> int:
         profile = table.profile(at)
+        if profile.is_prose or 4 * sum(";" in c for c in profile.values) > len(profile.values):
+            return 0
+        if 2 * sum(map(bool, map(_MACHINE_MADE.fullmatch, profile.values))) > len(profile.values):
+            return 2
         if profile.kind == "text":
-            return 0 if profile.is_prose else 3 if profile.is_code else 4
-        return 2 if profile.kind == "email" else 1 if profile.is_whole else 0
+            return 5 if profile.is_code else 6
+        is_id = profile.is_whole and min(map(len, profile.values)) > 3
+        return 4 if profile.kind == "email" else 3 if is_id else int(profile.is_whole)
 
-    varied = [at for at in free if _is_varied(table, at) and worth(at)] or free
+    def variety(at: int) -> int:
+        """First names repeat, but seldom along with the next column."""
+        own = table.profile(at)
+        if at + 1 not in free or worth(at) + worth(at + 1) < 12 or len(own.values) < 4:
+            return len(own.values)
+        both = set(zip(own.cells, table.profile(at + 1).cells, strict=True))
+        return len(both) if len(table.profile(at + 1).values) > 3 else len(own.values)
+
+    varied = [at for at in free if worth(at) and 2 * variety(at) >= len(table.profile(at).filled)]
+    # Answers such as a subject repeat more than people resubmit, and a blank names nobody.
+    most = max((variety(at) for at in varied if worth(at) > 2), default=0)
+    varied = [at for at in varied if 3 * variety(at) + 1 >= 2 * most] or free
     alike = [at for at in varied if worth(at) == max(map(worth, varied))]
-    most = max(len(table.profile(at).values) for at in alike)
-    return next(at for at in alike if len(table.profile(at).values) + 1 >= 0.8 * most)
+    most = max(map(variety, alike))
+    return next(at for at in alike if variety(at) + 1 >= 0.8 * most)
 
 
 def _named_by(table: Table, side: int, columns: Sequence[int], meaning: str = "") -> Reading:

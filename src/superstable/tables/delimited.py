@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from ..errors import InputError
@@ -45,16 +46,25 @@ def sniff_delimiter(text: str) -> str:
         :TITLE_SEARCH
     ]
 
-    def merit(delimiter: str) -> int:
+    @cache
+    def parted(delimiter: str) -> list[list[str]]:
         try:
-            rows = list(csv.reader(sample, delimiter=delimiter, skipinitialspace=True))
+            return list(csv.reader(sample, delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
-            return 0
-        rows = [cells for cells in rows if len(cells) > 1]
+            return []
+
+    def is_regular(delimiter: str) -> bool:
+        widths = set(map(len, parted(delimiter)))
+        return len(widths) == 1 and min(widths) > 1 and len(sample) > 2
+
+    def merit(delimiter: str) -> int:
+        rows = [cells for cells in parted(delimiter) if len(cells) > 1]
         alike = max(Counter(map(len, rows)).values(), default=0)
         return len(rows) + alike + sum(any(map(is_number, cells[:8])) for cells in rows)
 
     best = max(DELIMITERS, key=merit)
+    if sample and best not in sample[0]:  # it may only part the lists inside cells
+        best = max(filter(is_regular, DELIMITERS), key=merit, default=best)
     spaced = sum(" " in line.strip() and best not in line for line in sample)
     return " " if 2 * spaced > len(sample) and merit(" ") > 2 * merit(best) else best
 

@@ -140,7 +140,8 @@ def _two_rows(rows: list[list[str]]) -> list[str] | None:
         return None
     width = max(map(len, rows[:3]))
     upper, lower = ([*map(trimmed, row), *[""] * (width - len(row))] for row in rows[:2])
-    if not {"text", "empty"}.issuperset(map(kind_of, upper + lower)) or upper == lower:
+    worded = (cell for cell in upper + lower if headers.choice_number(cell) is None)
+    if not {"text", "empty"}.issuperset(map(kind_of, worded)) or upper == lower:
         return None
     body = _profiles([row for row in rows[2:TITLE_SEARCH] if not row[0].startswith('{"')], width)
     if all(upper) and all(lower):  # codes such as Q1, and the questions below them

@@ -100,7 +100,7 @@ class Profile:
     @cached_property
     def is_prose(self) -> bool:
         """Sentences, which have more words than names do, and mostly in lower case."""
-        words = [cell.split() for cell in self.values]
+        words = [max(cell.split(";"), key=len).split() for cell in self.values]
         sentences = sum(len(w) > 6 or sum(map(str.islower, w)) > 2 for w in words)
         return 2 * sentences >= len(words) > 0
 
