@@ -120,3 +120,9 @@ def test_an_item_that_nobody_wants_is_no_choice(form):
     rooms = {f"Preference [Room {at}]": cells for at, cells in enumerate(grid(str).values(), 1)}
     found = form({"Name": PEOPLE, **rooms, "Preference [Room 5]": [""] * 8}, ranks=True)
     assert found == meant([f"Room {at}" for at in range(1, 5)])
+
+
+def test_typed_choices_take_the_spelling_of_the_capacities(form):
+    columns = {"Name": PEOPLE, **choices(CLUBS, "Choice 1", "Choice 2")}
+    columns["Choice 1"][:2] = ["CHESS", "chess."]
+    assert form(columns, capacities=dict.fromkeys(CLUBS, 2)) == meant(CLUBS, 2)

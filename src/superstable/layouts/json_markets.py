@@ -88,8 +88,9 @@ def _part(document: Document, key: str) -> dict[str, Any]:
 
 def _fields(document: Document, key: str, *fields: str) -> list[dict[str, Any]]:
     entries = _part(document, key)
+    wanted = set(fields)
     for name, entry in entries.items():
-        if not isinstance(entry, Mapping) or not set(fields) <= entry.keys():
+        if not isinstance(entry, Mapping) or not entry.keys() >= wanted:
             raise InputError(f'{key}[{name!r}]: expected "{fields[0]}" and "{fields[1]}"')
     return [{name: entry[field] for name, entry in entries.items()} for field in fields]
 

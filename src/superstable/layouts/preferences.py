@@ -1,6 +1,7 @@
 """What a table says of one side's preferences, before it is known which values are better."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -115,6 +116,23 @@ def _merge(
             f"in {ranking.source}: {listing(shown, len(strangers), 5)}."
         )
     return Names.of(index), np.arange(len(own), dtype=np.int32), np.array(moved, np.int32)
+
+
+def with_one_spelling(ours: Statement, hospitals: Collection[str], options: Options) -> Statement:
+    """The doctors' statement, where they type one of these `hospitals` in several ways."""
+    listed = ours.names[HOSPITALS]
+    if not hospitals or len(listed) > MOST_COMPARED:
+        return ours
+    respelled = respellings((name for name in listed if name not in hospitals), hospitals)
+    uses = Counter(respelled.get(name, name) for name in listed)
+    respelled = {name: own for name, own in respelled.items() if uses[own] > 1}
+    if not respelled or ours.capacities:
+        return ours
+    note_respellings(respelled, ours.source, options.notes)
+    index: dict[str, int] = {}
+    moved = np.array([index.setdefault(respelled.get(n, n), len(index)) for n in listed], np.int32)
+    choices = replace(ours.choices, partner=moved[ours.choices.partner])
+    return replace(ours, names=(ours.names[DOCTORS], Names.of(index)), choices=choices)
 
 
 def note_respellings(respelled: dict[str, str], source: str, notes: list[str]) -> None:

@@ -22,7 +22,7 @@ from .grades import values_in
 from .matrices import Matrix, read_matrix, rows_of_both
 from .pair_columns import headed_values, name_columns
 from .pairs import has_both_sides, is_one_sided, read_long, read_pairs
-from .preferences import Statement, draft_from_ranking, draft_from_statements
+from .preferences import Statement, draft_from_ranking, draft_from_statements, with_one_spelling
 from .roles import Known, Roles, record
 from .row_names import find_names, one_row_each
 
@@ -114,6 +114,8 @@ def draft_from_tables(tables: list[Table], hospitals: Collection[str], options: 
 def one_side(plan: Plan, hospitals: Collection[str]) -> Statement:
     """The statement of the only table of preferences."""
     stated = plan.statement(((), hospitals))
+    if plan.side == DOCTORS:
+        stated = with_one_spelling(stated, hospitals, plan.table.options)
     others, table = stated.names[1 - plan.side], plan.table
     if plan.roles and (plan.side == HOSPITALS or not hospitals):  # nothing shows up a stray name
         which = listing(others, len(others), 20)

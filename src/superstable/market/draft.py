@@ -72,6 +72,8 @@ class Draft:
 
 
 def as_capacity(value: object, place: str) -> int:
+    if type(value) is int and 0 <= value <= limits.MAX_CAPACITY:
+        return value
     if isinstance(value, Real) and not isinstance(value, bool):
         number: float = value  # type: ignore[assignment]
         if 0 <= number < float("inf") and int(number) == number:
@@ -147,12 +149,12 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
         if supervision and side == HOSPITALS:
             ranker, rankers = supervision.of[ranker], len(supervision.names)
         rank = _stated_ranks(ranker, draft.choices[side].value[rows], rankers)
-        both = _among(keys[side], keys[1 - side])
+        both = among(keys[side], keys[1 - side])
         ranks.append(rank[both])
         mutual.append(agent[side][both])
         unreturned.append(Unreturned(agent[side][~both], agent[1 - side][~both], rank[~both]))
         # The reader has already reported the pairs that a value made unacceptable.
-        silent = ~_among(keys[side][~both], refused[1 - side])
+        silent = ~among(keys[side][~both], refused[1 - side])
         unexplained.append(Unreturned(*(column[silent] for column in unreturned[side])))
     _note_unreturned(draft, unexplained)
     market = arrange((mutual[0], mutual[1]), (ranks[0], ranks[1]), capacity, renumber=False)
@@ -162,19 +164,21 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
 def projected(ranking: Choices, applications: Choices, of: Array) -> Choices:
     """The hospitals' choices: each applicant, at its value in the supervisor's `ranking`."""
     keys = ranking.owner.astype(np.int64) << 32 | ranking.partner
-    wanted = of[applications.partner].astype(np.int64) << 32 | applications.owner
-    order = np.argsort(keys)
-    ranked = np.flatnonzero(_among(wanted, keys[order]))
-    rows = order[np.searchsorted(keys[order], wanted[ranked])]
+    ranker = of[applications.partner]
+    wanted = ranker.astype(np.int64) << 32 | applications.owner
+    order, asked = sort_order(ranking.owner, ranking.partner), sort_order(ranker)
+    keys, found = keys[order], np.empty(len(wanted), np.intp)
+    found[asked] = np.searchsorted(keys, wanted[asked])  # asking in order stays in the cache
+    is_ranked = np.append(keys, -1)[found] == wanted
+    # If every applicant is ranked, both sides share their rows, which spares matching them up.
+    ranked = applications.where(is_ranked)
+    rows = order[found[is_ranked]]
     return Choices(
-        applications.partner[ranked],
-        applications.owner[ranked],
-        ranking.value[rows],
-        lambda at: ranking.place(int(rows[at])),
+        ranked.partner, ranked.owner, ranking.value[rows], lambda at: ranking.place(int(rows[at]))
     )
 
 
-def _among(keys: Array, ascending: Array) -> Mask:
+def among(keys: Array, ascending: Array) -> Mask:
     found: Mask = np.append(ascending, -1)[np.searchsorted(ascending, keys)] == keys
     return found
 

@@ -1,7 +1,7 @@
 """A draft from dicts of lists."""
 
 from collections.abc import Iterable, Mapping
-from itertools import repeat
+from itertools import chain, compress, count, repeat
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ def draft_from_dicts(
     for label, mapping in zip(SIDES, stated, strict=True):
         if not isinstance(mapping, Mapping):
             raise InputError(f"{label}: expected names mapped to lists, not {mapping!r:.60}")
-    if any(isinstance(entry, Mapping) for entry in hospitals.values()):
+    if any(issubclass(kind, Mapping) for kind in set(map(type, hospitals.values()))):
         hospitals, capacities = _unpacked(hospitals, capacities)
         stated = (doctors, hospitals)
     names = (declared_names(doctors, "doctors"), declared_names(hospitals, "hospitals"))
@@ -62,8 +62,13 @@ def _unpacked(
     return lists, seats
 
 
-def declared_names(keys: Iterable[object], place: str) -> Names:
-    names = Names.of(as_name(key, place) for key in keys)
+def declared_names(keys: Iterable[Any], place: str) -> Names:
+    keys = list(keys)
+    types = set(map(type, keys))
+    are_plain = types == {str} and all(map(str.isascii, keys)) and all(map(str.strip, keys))
+    if not are_plain:
+        keys = list(map(str, keys) if types == {int} else map(as_name, keys, repeat(place)))
+    names = Names.of(keys)
     if len(names.index) < len(names):
         twice = next(name for at, name in enumerate(names) if names.index[name] != at)
         raise InputError(f"{place}: {twice!r} is declared twice")
@@ -81,28 +86,21 @@ def listed_choices(
     def place(agent: int) -> str:
         return f"{labels[0]}[{names[0][agent]!r}]"
 
-    members: list[Any] = []
-    ranks: list[int] = []
-    ends = []
-    for agent, entries in enumerate(stated.values()):
-        if not isinstance(entries, _LISTS):
-            raise InputError(f"{place(agent)}: expected a list, best first, not {entries!r:.60}")
-        for rank, entry in enumerate(entries):
-            if type(entry) in _PLAIN or not isinstance(entry, _TIES):
-                members.append(entry)
-                ranks.append(rank)
-            else:
-                members.extend(entry)
-                ranks += [rank] * len(entry)
-        ends.append(len(members))
-    owner = np.repeat(np.arange(len(ends), dtype=np.int32), np.diff([0, *ends]))
-
+    lists = list(stated.values())
+    if not {list}.issuperset(map(type, lists)):
+        for agent, own in enumerate(lists):
+            if not isinstance(own, _LISTS):
+                raise InputError(f"{place(agent)}: expected a list, best first, not {own!r:.60}")
+    members, owner, rank, plain = _flattened(lists)
     index = names[1].index
-    as_written = {key: at for at, key in enumerate(keys)}
-    plain = _PLAIN.issuperset(map(type, members))  # True would pass for 1, and a list has no hash
+    as_written = dict(zip(keys, count()))
+    if plain and members and members[0] not in as_written:  # such as 7 for the key "7"
+        as_written |= {member: index.get(str(member), -1) for member in set(members)}
+    # Among other types, True would pass for 1, and a list has no hash.
     found = map(as_written.get, members, repeat(-1)) if plain else repeat(-1)
     partner = np.fromiter(found, np.int32, len(members))
-    for at in np.flatnonzero(partner < 0).tolist():
+    unknown = np.flatnonzero(partner < 0)
+    for at in unknown[np.lexsort((rank[unknown], owner[unknown]))].tolist():
         member = members[at]
         if isinstance(member, _TIES):
             raise InputError(f"{place(owner[at])}: a tie cannot hold another tie")
@@ -118,7 +116,28 @@ def listed_choices(
     agents, listed = sorted_columns(owner, partner)
     for at in np.flatnonzero(~run_starts(agents, listed))[:1]:
         raise InputError(f"{place(agents[at])}: {names[1][listed[at]]!r} is listed twice")
-    return Choices(owner, partner, np.array(ranks, np.int32), lambda at: place(owner[at]))
+    return Choices(owner, partner, rank, lambda at: place(owner[at]))
+
+
+def _flattened(lists: list[Any]) -> tuple[list[Any], Array, Array, bool]:
+    """The members of all lists, their owners and ranks, and whether all are plain names.
+
+    Only ties are looked at one by one, and their members come last.
+    """
+    entries = list(chain.from_iterable(lists))
+    sizes = np.fromiter(map(len, lists), np.int64, len(lists))
+    owner = np.repeat(np.arange(len(lists), dtype=np.int32), sizes)
+    rank = (np.arange(len(entries)) - np.repeat(np.cumsum(sizes) - sizes, sizes)).astype(np.int32)
+    is_lone = bytearray(map(_PLAIN.__contains__, map(type, entries)))
+    lone = np.frombuffer(is_lone, np.bool_)
+    if lone.all():
+        return entries, owner, rank, True
+    tied = np.flatnonzero(~lone)
+    ties = [e if isinstance(e, _TIES) else [e] for e in map(entries.__getitem__, tied.tolist())]
+    rows = np.append(np.flatnonzero(lone), np.repeat(tied, list(map(len, ties))))
+    inside = list(chain.from_iterable(ties))
+    members = [*compress(entries, is_lone), *inside]
+    return members, owner[rows], rank[rows], _PLAIN.issuperset(map(type, inside))
 
 
 def capacities_by_name(

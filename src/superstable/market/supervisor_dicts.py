@@ -9,7 +9,7 @@ from ..arrays.basics import Array, run_starts
 from ..arrays.sorting import sorted_columns
 from ..errors import InputError
 from ..phrases import counted, listing, suggestion
-from .draft import Choices, Draft, Supervision, as_capacity, projected
+from .draft import Choices, Draft, Supervision, among, as_capacity, projected
 from .from_dicts import Preferences, declared_names, draft_from_dicts, listed_choices
 from .lists import DOCTORS, HOSPITALS
 from .names import Names, as_name, same_text
@@ -87,7 +87,7 @@ def _ranked_applicants(
     stated = listed_choices(lists, ("supervisors", "doctors"), (names, draft.names[0]), doctors)
     supervisor, doctor = sorted_columns(of[applications.partner], applications.owner)
     applied = supervisor.astype(np.int64) << 32 | doctor
-    idle = np.flatnonzero(~np.isin(stated.owner.astype(np.int64) << 32 | stated.partner, applied))
+    idle = np.flatnonzero(~among(stated.owner.astype(np.int64) << 32 | stated.partner, applied))
     note_idle_entries(draft, names, stated.owner[idle], stated.partner[idle])
     tied = run_starts(applied) & indifferent[supervisor]
     owner = np.append(stated.owner, supervisor[tied])
