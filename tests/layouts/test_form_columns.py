@@ -126,3 +126,25 @@ def test_typed_choices_take_the_spelling_of_the_capacities(form):
     columns = {"Name": PEOPLE, **choices(CLUBS, "Choice 1", "Choice 2")}
     columns["Choice 1"][:2] = ["CHESS", "chess."]
     assert form(columns, capacities=dict.fromkeys(CLUBS, 2)) == meant(CLUBS, 2)
+
+
+def test_three_header_rows_with_a_column_added_by_hand(form):
+    columns = {"Name": PEOPLE, **choices(CLUBS, "Choice 1", "Choice 2"), "": ["seen"] * 8}
+    codes, machine = [["Q1", "Q2", "Q3", "Q4", "Remarks"]], [['{"ImportId":"QID"}'] * 4]
+    assert form(columns, codes, machine) == meant(CLUBS, 2)
+
+
+def test_the_name_may_come_last(form):
+    columns = {**choices(CLUBS, "Erstwunsch", "Zweitwunsch", "Drittwunsch"), "Wer": PEOPLE}
+    assert form(columns) == meant(CLUBS, 3)
+
+
+def test_anonymous_responses_go_by_their_numbers(read):
+    rows = [f"{at},3/2/2026 9:1{at},{'No' if at % 2 else 'Yes'},A,B" for at in range(1, 5)]
+    text = " / ".join(["ID,Start time,Car?,Choice 1,Choice 2", *rows])
+    assert read(text, indifferent="hospitals").doctors == ("1", "2", "3", "4")
+
+
+def test_a_form_without_responses(read):
+    with pytest.raises(ss.InputError, match="no rows below this header"):
+        read("Timestamp,Name,Rank [A],Rank [B]", indifferent="hospitals")

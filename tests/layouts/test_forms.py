@@ -1,6 +1,10 @@
 """Exports of Google Forms, Microsoft Forms and Qualtrics. The files are model-written."""
 
+import csv
+from datetime import datetime
+
 import pytest
+import xlsxwriter
 
 import superstable as ss
 from superstable.layouts.roles import DoubtError
@@ -108,3 +112,14 @@ def test_an_unnumbered_column_of_the_same_names_is_pointed_out(read):
     market = read("Name,1st choice,2nd choice,Reserve / Ana,A,B,C / Bo,C,A,B", **ALONE)
     assert lists(market) == {"Ana": "A > B", "Bo": "C > A"}
     assert "Left 'Reserve' out of the choices" in " ".join(market.notes)
+
+
+@pytest.mark.parametrize("name", ["microsoft-anonymous-ranking", "microsoft-quiz"])
+def test_a_workbook_with_real_dates_reads_as_its_text_does(tmp_path, name):
+    with xlsxwriter.Workbook(tmp_path / "form.xlsx", {"strings_to_numbers": True}) as book:
+        sheet, style = book.add_worksheet(), book.add_format({"num_format": "m/d/yy h:mm:ss"})
+        for row, cells in enumerate(csv.reader((FORMS / f"{name}.csv").read_text().splitlines())):
+            sheet.write_row(row, 0, cells)
+            for column in (1, 2) if row else ():
+                sheet.write_datetime(row, column, datetime(2026, 3, 4, 9, row, column), style)
+    assert ss.read(tmp_path / "form.xlsx", **ALONE) == ss.read(FORMS / f"{name}.csv", **ALONE)

@@ -225,6 +225,9 @@ def _trimmed(table: Table, group: list[int], series: dict[int, tuple[str, int]])
     before = (table.profile(at).kind for at in range(group[0]))
     is_first = {"time", "empty"}.issuperset(before) and series.get(group[0], ("", 2))[1] > 1
     is_first = is_first or (group[0] == 0 and all(at in series for at in range(len(table.header))))
+    if is_first and not table.profile(group[0]).is_distinct:  # a form may ask for the name last
+        rest = (table.profile(at) for at in range(group[-1] + 1, len(table.header)))
+        is_first = not any(p.is_distinct and all(p.cells) and not p.is_prose for p in rest)
     if len(group) > 1 and (is_first or headers.names_rows(table.header[group[0]])):
         group = group[1:]
     numbered = [at for at in group if at in series]

@@ -147,6 +147,8 @@ def _usual_label(table: Table) -> int | None:
 def matrix_roles(table: Table, side: int, known: Known, listed: Found | None = None) -> Roles:
     """`listed` has the columns of values, if they are settled."""
     names = known.own | known.others
+    if not len(table.lines) and not table.options.has_direction:
+        raise table.error("there are no rows below this header")
     if told := table.columns_for("doctor") or table.columns_for("hospital"):
         rows = find_names(table, 0 if table.columns_for("doctor") else 1, names, ())
         rows = rows._replace(columns=told)

@@ -37,7 +37,7 @@ def find_names(
         for at in range(len(table.header))
         if at not in barred and table.profile(at).is_full and table.profile(at).kind != "time"
     ]
-    free = [at for at in free if not _numbers_responses(table, at)] or free
+    every, free = free, [at for at in free if not _numbers_responses(table, at)] or free
     headed = (usual,) if usual is not None else _by_header(table, side, free)
     if known and not (headed and _shared(table, headed, known)):
         texts = [at for at in free if table.profile(at).kind == "text"]
@@ -54,7 +54,7 @@ def find_names(
         raise table.error(
             f"cannot tell which column names each row. Say so with --column {ROLES[side]}=HEADER"
         )
-    return Found([_by_cells(table, free)], DISTINCT)
+    return Found([_by_cells(table, every)], DISTINCT)
 
 
 def _numbers_responses(table: Table, column: int) -> bool:
@@ -122,8 +122,9 @@ def _by_cells(table: Table, free: list[int]) -> int:
         return len(both) if len(table.profile(at + 1).values) > 3 else len(own.values)
 
     varied = [at for at in free if worth(at) and 2 * variety(at) >= len(table.profile(at).filled)]
-    # Answers such as a subject repeat more than people resubmit, and a blank names nobody.
-    most = max((variety(at) for at in varied if worth(at) > 2), default=0)
+    # Answers such as a subject repeat more than people resubmit.
+    ids = [at for at in varied if worth(at) > 1 or _numbers_responses(table, at)]
+    most = max(map(variety, ids), default=0)
     varied = [at for at in varied if 3 * variety(at) + 1 >= 2 * most] or free
     alike = [at for at in varied if worth(at) == max(map(worth, varied))]
     most = max(map(variety, alike))

@@ -56,8 +56,7 @@ def _heading(rows: list[list[str]], told: bool | None) -> Heading:
     at = _first_full_row(rows[:TITLE_SEARCH])
     for top in range(max(0, at - 2), at + 1):
         if (merged := _two_rows(rows[top:])) is not None:
-            machine = all(cell.startswith('{"') for row in rows[top + 2 : top + 3] for cell in row)
-            return Heading(top, 2 + machine, merged)
+            return Heading(top, 2 + _is_machine_row(rows[top + 2]), merged)
     # Short lists make a header, or a first row of data, look like a title.
     if at and any(map(headers.choice_number, rows[0][1:])) and _is_data(rows[at], rows[at + 1 :]):
         at = 0
@@ -134,27 +133,29 @@ def _is_data(row: list[str], others: list[list[str]]) -> bool:
     return 2 * sum(votes) >= len(votes) > 0
 
 
+def _is_machine_row(row: list[str]) -> bool:
+    """Qualtrics' third row of JSON, which says nothing of columns that were added by hand."""
+    return 2 * sum(cell.startswith('{"') for cell in row) > len(row)
+
+
 def _two_rows(rows: list[list[str]]) -> list[str] | None:
     """The one header that a survey's first two rows make, if they are both headers."""
     if len(rows) < 3:
         return None
     width = max(map(len, rows[:3]))
     upper, lower = ([*map(trimmed, row), *[""] * (width - len(row))] for row in rows[:2])
+    if _is_machine_row(rows[2]):
+        return _questions(upper, lower)
     worded = (cell for cell in upper + lower if headers.choice_number(cell) is None)
     if not {"text", "empty"}.issuperset(map(kind_of, worded)) or upper == lower:
         return None
-    body = _profiles([row for row in rows[2:TITLE_SEARCH] if not row[0].startswith('{"')], width)
+    body = _profiles(rows[2:TITLE_SEARCH], width)
     if all(upper) and all(lower):  # codes such as Q1, and the questions below them
         unlike = [column.kind for column in body if column.filled and "text" not in column.kinds]
         coded = not any(" " in cell for cell in upper) and any(" " in cell for cell in lower)
         reused = any(cell in column.values for cell, column in zip(lower, body, strict=False))
-        if rows[2][0].startswith('{"') or (
-            not reused and ("time" in unlike or (coded and len(unlike) > 1))
-        ):
-            repeats = Counter(lower)
-            pairs = zip(upper, lower, strict=True)
-            return [text if repeats[text] == 1 else f"{text} ({code})" for code, text in pairs]
-        return None
+        is_header = not reused and ("time" in unlike or (coded and len(unlike) > 1))
+        return _questions(upper, lower) if is_header else None
     # A question stands above the first of its items, and the others have none.
     spans = [at for at in range(1, width - 1) if upper[at] and not upper[at + 1] and lower[at + 1]]
     if not spans or not upper[0] or lower[0] or sum(map(bool, upper)) < 3:
@@ -164,3 +165,9 @@ def _two_rows(rows: list[list[str]]) -> list[str] | None:
         question = top or question
         merged.append(f"{question} [{item}]" if item and (at in spans or not top) else top)
     return merged
+
+
+def _questions(codes: list[str], texts: list[str]) -> list[str]:
+    uses = Counter(texts)
+    pairs = zip(codes, texts, strict=True)
+    return [f"{text} ({code})" if text and uses[text] > 1 else text or code for code, text in pairs]
