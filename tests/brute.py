@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, combinations, product
+from itertools import chain, combinations, permutations, product
 
 
 def ranks(lists):
@@ -135,6 +135,35 @@ class Market:
             if replace(self, capacities=dict(zip(self.capacities, seats, strict=True))).solvable():
                 return abs(sum(seats) - before)
         return None
+
+    def refinements(self, agent):
+        """Every way for the agent to order its list without any tie."""
+        ranking = (self.doctors | self.hospitals)[agent]
+        ties = [tie if isinstance(tie, list) else [tie] for tie in ranking]
+        return [list(chain(*orders)) for orders in product(*map(permutations, ties))]
+
+    def reranked(self, lists):
+        return replace(
+            self,
+            doctors={d: lists.get(d, own) for d, own in self.doctors.items()},
+            hospitals={h: lists.get(h, own) for h, own in self.hospitals.items()},
+        )
+
+    def tie_breakers(self):
+        """Every least set of agents who can order their ties to give a super-stable matching.
+
+        Breaking more ties never spoils one, so each agent here breaks all of its own.
+        """
+        found, matchings = [], list(self.stable("weak"))
+        for agents in subsets(a for a in self.rank if len(self.refinements(a)) > 1):
+            if not any(less <= set(agents) for less in found) and any(
+                not any(changed.blocking(matching))
+                for lists in product(*map(self.refinements, agents))
+                for changed in [self.reranked(dict(zip(agents, lists, strict=True)))]
+                for matching in matchings
+            ):
+                found.append(set(agents))
+        return found
 
     def no_worse(self, agent, ours, theirs):
         """Whether the agent's partners in `ours` are, seat by seat, at least as good."""

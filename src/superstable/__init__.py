@@ -3,6 +3,7 @@
 The names below are the public interface. Everything in the folders is internal.
 """
 
+from .answers.questionnaire import Questions
 from .answers.result import Frontier, Result
 from .check.verification import Verification
 from .check.verifying import verify
@@ -21,6 +22,7 @@ from .present.reporting import report
 from .repairs.frontier import frontier
 from .repairs.reduction import reduce_minimum_coverage
 from .repairs.repairing import repair
+from .repairs.ties.asking import ask
 from .studies.estimates import plot_study, summarise_study
 from .studies.generating import generate
 from .studies.studying import study
@@ -34,11 +36,13 @@ __all__ = [
     "Inspection",
     "Instance",
     "InternalError",
+    "Questions",
     "Result",
     "SuperstableError",
     "Verification",
     "algorithm_1",
     "allocate",
+    "ask",
     "convert",
     "explain",
     "frontier",

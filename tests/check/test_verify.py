@@ -112,7 +112,9 @@ def test_other_false_claims_are_refused(instance):
 def test_it_says_what_rests_on_the_solver(instance):
     result = ss.repair(instance, "both")
     assert len(removed(result)) == 2
-    assert "rests on the solver's word" in str(ss.verify(instance, result))
+    assert str(ss.verify(instance, result)).startswith("Verified.\n")
+    bare = result.to_dict() | {"certificate": {"method": "search", "solver": "HiGHS"}}
+    assert str(ss.verify(instance, bare)).startswith("Verified, but with 1 claim taken on trust.")
     assert ss.verify(instance, ss.frontier(instance)).on_trust
 
 

@@ -69,12 +69,13 @@ def test_instances_and_results_come_back_whole(folder, suffix, instance):
     for result in (
         ss.repair(instance, "both"),
         ss.repair(instance, seats="remove"),
+        ss.repair(instance, ties=True),
         ss.solve(instance, "best"),
     ):
         ss.write(result, path)
         found = ss.verify(instance, path)
         assert found, str(found)
-        assert found.checked[0] == ss.verify(instance, result).checked[0]
+        assert ss.verify(instance, result).checked[1] in found.checked
 
 
 @pytest.mark.parametrize("layout", ["algmatch", "glasgow", "matchingproblems", "no-capacity"])

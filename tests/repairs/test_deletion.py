@@ -6,26 +6,33 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from tests.markets import assert_verifies, build, markets, removed
+from tests.markets import assert_verifies, build, extended_markets, markets, removed
 
+KINDS = ["plain", "supervisors", "places"]
 PRICES = [[1], [0, 1, 2, 5], [0.1, 0.2, 0.3], [math.pi, math.e, 1e-3], [1, 3, 1e12]]
 
 
-@given(markets(5, 4))
-def test_one_sided_deletions_equal_brute_force(market):
+@pytest.mark.parametrize("kind", KINDS)
+@given(data=st.data())
+def test_one_sided_deletions_equal_brute_force(kind, data):
+    market = data.draw(extended_markets(kind, 5, 4))
     for side in ("doctors", "hospitals"):
         result = ss.repair(build(market), side)
         assert result.status == "solved"
         assert result.cost == min(map(len, market.deletions(getattr(market, side))))
         assert frozenset(result.matching) in set(market.without(removed(result)).stable())
         assert_verifies(result)
-        if side == "doctors" or max(market.capacities.values(), default=0) <= 1:
+        unit = kind == "plain" and max(market.capacities.values(), default=0) <= 1
+        if unit or (side == "doctors" and kind != "places"):
             assert not ss.verify(result.instance, result).on_trust
 
 
 @pytest.mark.usefixtures("method")
 @pytest.mark.parametrize("delete", ["hospitals", "doctors", "both"])
-@given(market=markets(), rng=st.randoms(use_true_random=True))
+@given(
+    market=st.one_of(markets(), *map(extended_markets, KINDS)),
+    rng=st.randoms(use_true_random=True),
+)
 def test_every_variant_equals_brute_force(delete, market, rng):
     sides = ["doctors", "hospitals"] if delete == "both" else [delete]
     everyone = [*market.doctors, *market.hospitals]
@@ -35,7 +42,7 @@ def test_every_variant_equals_brute_force(delete, market, rng):
     keep = {agent for agent in everyone if rng.random() < share}
     budgets = {side: rng.choice([None, None, 0, 1, 1, 2]) for side in sides}
     options = {f"max_{side}": most for side, most in budgets.items()}
-    result = ss.repair(build(market), delete, costs=costs, keep=keep, **options)
+    result = ss.repair(build(market), delete, costs=costs, keep=keep, certify=True, **options)
 
     allowed = [
         gone
@@ -47,6 +54,7 @@ def test_every_variant_equals_brute_force(delete, market, rng):
     ]
     assert result.status == ("solved" if allowed else "infeasible")
     assert_verifies(result)
+    assert not ss.verify(result.instance, result).on_trust
     if allowed:
         least = min(sum(costs.get(agent, 1) for agent in gone) for gone in allowed)
         assert result.cost == pytest.approx(least, rel=1e-9)

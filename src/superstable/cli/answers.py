@@ -10,20 +10,21 @@ from .app import (
 from .console import say, say_json, tell
 from .inputs import option
 
+Saved = ss.Result | ss.Frontier | ss.Questions
 Output = Annotated[str | None, output_option("Save the answer as .json, .csv, .tsv or .xlsx.")]
 Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors or both.")]
 
 
-def show(answer: ss.Result | ss.Frontier | ss.Verification | ss.Explanation, as_json: bool) -> None:
+def show(answer: Saved | ss.Verification | ss.Explanation, as_json: bool) -> None:
     if as_json:
         say_json(answer.to_dict())
-    elif isinstance(answer, ss.Result | ss.Frontier):
+    elif isinstance(answer, Saved):
         say(f"Read {answer.instance}.\n\n{answer}")
     else:
         say(answer)
 
 
-def save(item: ss.Instance | ss.Result | ss.Frontier, path: str | None) -> None:
+def save(item: ss.Instance | Saved, path: str | None) -> None:
     if path is not None:
         ss.write(item, path)
         tell("Wrote ", path)

@@ -85,10 +85,12 @@ class Input:
     )
     decimal: Annotated[str | None, option("MARK", "point or comma.")] = None
     encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1250.")] = None
+    answers: Annotated[list[str] | None, option("FILE", "A filled-in sheet from ask.")] = None
 
     @property
     def paths(self) -> list[str | None]:
-        return [*self.files, self.capacities, self.supervisors, self.doctor_capacities]
+        further = self.capacities, self.supervisors, self.doctor_capacities
+        return [*self.files, *further, *(self.answers or [])]
 
     def read(self) -> Instance:
         return self.through(read)

@@ -1,4 +1,4 @@
-"""The commands that change a market: `repair` and `frontier`."""
+"""The commands that change a market: `repair`, `ask` and `frontier`."""
 
 from typing import Annotated
 
@@ -14,9 +14,11 @@ from .app import (
     ANSWER,
     EXIT_CODES,
     AsJson,
+    Seed,
     TimeLimit,
     check_output,
     command,
+    output_option,
 )
 from .console import progress, tell
 from .inputs import Input, option, typed
@@ -70,6 +72,24 @@ def repair(
         else:
             tell("warning: ", f"there is no repair, so {write_instance} was not written")
     return EXIT_CODES[result.status]
+
+
+@command
+def ask(
+    source: Input,
+    seed: Seed = 0,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    output: Annotated[str | None, output_option("Save the sheet as .csv, .tsv or .xlsx.")] = None,
+) -> int:
+    """Choose a few people to ask for a firmer ranking, so that a super-stable matching exists."""
+    check_output(output, RESULT_SUFFIXES, *source.paths)
+    instance = source.read()
+    with progress("choosing questions"):
+        questions = ss.ask(instance, seed=seed, time_limit=time_limit)
+    show(questions, as_json)
+    save(questions, output)
+    return EXIT_CODES[questions.status]
 
 
 @command

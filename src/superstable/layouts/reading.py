@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, cast
 
 from ..errors import InputError, warn_of
 from ..market.draft import Draft
@@ -14,6 +14,7 @@ from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..phrases import listing, printable
 from ..tables.cells import split_list
 from ..tables.options import Options, SourceReading
+from .answers import with_answers
 from .drafting import Sources, draft_from_sources
 from .preferences import MOST_COMPARED
 
@@ -51,13 +52,15 @@ def read(
     sheets: Sequence[str] | None = (),
     decimal: Literal["point", "comma"] | None = None,
     encoding: str | None = None,
+    answers: Source | Sequence[Source] | None = None,
 ) -> Instance:
     """Read a market from one source, or from the doctors' and then the `hospitals`' source.
 
     A source is a path, a Polars or pandas frame, a NumPy matrix, or a dict in our JSON layout,
     algmatch's or the `matching` package's. Its layout is detected from its content, and `inspect`
     shows how. `capacities`, `supervisors` and `doctor_capacities` are further sources, or map
-    names to numbers. The other arguments are the command line's options, which docs/inputs.md
+    names to numbers. `answers` are the filled-in sheets of `ask`.
+    The other arguments are the command line's options, which docs/inputs.md
     explains. Whatever is dropped or altered gives an `InputWarning`, and stays in `notes`.
 
     >>> import polars as pl
@@ -95,6 +98,9 @@ def read(
     if doubts := tuple(map(printable, _oddities(instance, draft))):
         warn_of(doubts)
         instance = replace(instance, notes=instance.notes + doubts)
+    if answers is not None:
+        sheets_back = answers if isinstance(answers, list | tuple) else [cast(Source, answers)]
+        instance = with_answers(instance, sheets_back, Options(encoding=encoding))
     return instance
 
 

@@ -12,7 +12,8 @@ from ..answers.result import Frontier, Result
 from ..errors import InputError
 from ..market.instance import Instance
 from ..market.kinds import STABILITIES
-from ..market.lists import DOCTORS, HOSPITALS
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.naming import side_called
 from ..phrases import respellings
 from ..tables import headers
 from ..tables.cells import MISSING, clean_name
@@ -21,6 +22,7 @@ from ..tables.table import Table
 from .opening import as_table, open_source
 from .pairs import name_columns
 
+MOVED = "moved ahead by "
 NOBODY = {*MISSING, "unmatched", "unallocated", "unassigned", "unplaced", "not placed"}
 
 
@@ -63,6 +65,13 @@ def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
             document["deleted"]["doctors" if doctor else "hospitals"].append(doctor or hospital)
         elif status == "resized":
             document["seats"][hospital] = tidy(float(changes[row]))
+        elif status.startswith(MOVED):
+            side = side_called(status.removeprefix(MOVED), instance.words)
+            if side is None:
+                raise InputError(f"{table.place(row)}: {status!r} names neither side")
+            agent, partner = (doctor, hospital)[:: 1 - 2 * side]
+            breaks = document.setdefault("tie_breaks", {}).setdefault(SIDES[side], {})
+            breaks.setdefault(agent, []).append(partner)
         elif doctor and hospital:
             document["matching"].append([doctor, hospital])
     stated = set(cells(extra["stability"])) & set(STABILITIES) if ours else set()

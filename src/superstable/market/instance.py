@@ -10,7 +10,7 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays.basics import NOTHING, Array, indices, run_starts, scramble
+from ..arrays.basics import NOTHING, Array, Mask, indices, run_starts, scramble
 from ..arrays.sorting import sorted_columns
 from ..errors import InputError, warn_of
 from ..phrases import Words, counted, printable
@@ -41,6 +41,7 @@ class Instance:
     source: str = ""
     unreturned: tuple[Unreturned, Unreturned] = (Unreturned(), Unreturned())
     supervisor_names: Names | None = None
+    asked: Mask | None = None  # for each side and pair, whether its tie there was on a sheet
 
     @classmethod
     def from_dicts(

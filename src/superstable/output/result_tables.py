@@ -1,10 +1,15 @@
-"""Results and frontiers as the rows of a table."""
+"""Results, frontiers and questions as the rows of a table."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
+import numpy as np
+
+from ..answers.questionnaire import Questions
+from ..answers.record import tie_losses
 from ..answers.result import Frontier, Result
+from ..answers.rosters import rosters, supervisor_loads
 from ..answers.summary import facts, large_losses
 from ..answers.verdicts import verdict
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
@@ -13,8 +18,24 @@ from ..market.naming import named_pairs
 Rows = Iterator[Sequence[Any]]
 
 
+def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
+    """A workbook's sheets. A CSV file has the first, so the others do no work until read."""
+    if isinstance(item, Questions):
+        return {"Questions": question_rows(item)}
+    if isinstance(item, Frontier):
+        return {"Frontier": frontier_rows(item)}
+    sheets = {"Allocation": allocation_rows(item), "Summary": summary_rows(item)}
+    if item.found:
+        sheets["Rosters"] = roster_rows(item)
+    if item.found and item.instance.supervisor_names:
+        sheets["Supervisors"] = supervisor_rows(item)
+    if len(item.fragile):
+        sheets["Pairs that depend on ties"] = fragile_rows(item)
+    return sheets
+
+
 def allocation_rows(result: Result) -> Rows:
-    """A row for each doctor, each deleted hospital and each change of seats."""
+    """A row for each doctor, each deleted hospital, each change of seats and each tie-break."""
     words, deleted = result.instance.words, result.deleted
     ranks = result.instance.market[DOCTORS].rank[result.chosen].tolist()
     rows = chain(
@@ -24,24 +45,51 @@ def allocation_rows(result: Result) -> Rows:
         ((name, "", "deleted", "", "") for name in deleted["doctors"]),
         (("", name, "deleted", "", "") for name in deleted["hospitals"]),
         (("", name, "resized", "", change) for name, change in result.seats.items()),
+        (
+            (*pair, f"moved ahead by {words.one(side)}", "", "")
+            for side, pairs in enumerate(result.moved_ahead)
+            for pair in named_pairs(result.instance, pairs)
+        ),
     )
     yield words.doctor, words.hospital, "status", "choice", "seat_change", "stability", "seed"
     seed = "" if result.seed is None else str(result.seed)
     yield from ((*row, result.stability, seed) for row in rows)
 
 
-def result_sheets(result: Result) -> dict[str, Rows]:
-    instance = result.instance
-    lines = [*verdict(result), *large_losses(result)]
+def summary_rows(result: Result) -> Rows:
+    lines = ["Summary", str(result.instance), *verdict(result), *large_losses(result)]
     lines += [f"{label}: {text}" for label, text in (facts(result) if result.found else [])]
-    sheets = {
-        "Allocation": allocation_rows(result),
-        "Summary": ([line] for line in ["Summary", str(instance), *lines, *instance.notes]),
-    }
-    if len(result.fragile):
-        header = (instance.words.doctor, instance.words.hospital)
-        sheets["Pairs that depend on ties"] = iter([header, *named_pairs(instance, result.fragile)])
-    return sheets
+    yield from ([line] for line in [*lines, *result.instance.notes])
+
+
+def roster_rows(result: Result) -> Rows:
+    """A row for each seat that is filled, and for each hospital with none."""
+    instance, seats = result.instance, rosters(result)
+    yield instance.words.hospital, "seats", "filled", "cutoff", instance.words.doctor, "rank"
+    doctors = instance.names[DOCTORS].take(seats.doctor)
+    taken = zip(doctors, seats.rank.tolist(), strict=True)
+    columns = (column.tolist() for column in (seats.capacity, seats.filled, seats.cutoff))
+    for name, capacity, filled, cutoff in zip(instance.hospitals, *columns, strict=True):
+        for seat in list(islice(taken, filled)) or [("", "")]:
+            yield name, capacity, filled, cutoff or "", *seat
+
+
+def supervisor_rows(result: Result) -> Rows:
+    yield "supervisor", "limit", "load", result.instance.words.many(HOSPITALS)
+    yield from supervisor_loads(result)
+
+
+def fragile_rows(result: Result) -> Rows:
+    words, lost = result.instance.words, np.isin(result.fragile, tie_losses(result)[1])
+    yield words.doctor, words.hospital, "lost a better place"
+    for label, pairs in (("yes", result.fragile[lost]), ("no", result.fragile[~lost])):
+        yield from ((*pair, label) for pair in named_pairs(result.instance, pairs))
+
+
+def question_rows(questions: Questions) -> Rows:
+    yield "side", "name", "option", "rank"
+    for side, name, tie in questions.questions:
+        yield from ((side, name, option, "") for option in tie)
 
 
 def frontier_rows(frontier: Frontier) -> Rows:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, cast
 
+from ..answers.questionnaire import Questions
 from ..answers.result import Frontier, Result
 from ..errors import InputError, require_one_of, warn_of
 from ..layouts.reading import read
@@ -13,7 +14,7 @@ from ..tables.cells import clean_name, guarded
 from ..tables.options import BRACKET_FORMATS
 from .atomic import write_text
 from .markets import bracket_text, instance_json, pair_rows, require_room
-from .result_tables import allocation_rows, frontier_rows, result_sheets
+from .result_tables import sheets_of
 from .spreadsheets import write_rows, write_sheets
 
 RESULT_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
@@ -29,9 +30,11 @@ def require_suffix(path: FilePath, allowed: tuple[str, ...]) -> str:
 
 
 def write(
-    item: Instance | Result | Frontier, path: FilePath, format: WrittenFormat | None = None
+    item: Instance | Result | Frontier | Questions,
+    path: FilePath,
+    format: WrittenFormat | None = None,
 ) -> None:
-    """Save an instance, a result or a frontier, replacing `path` only once the file is whole.
+    """Save an instance, a result, a frontier or questions, replacing `path` once it is whole.
 
     The name's ending picks .json, .csv, .tsv or .xlsx, and for an instance also .txt (algmatch's
     layout). `format` overrides that for an instance: "json", "pairs", "algmatch", "glasgow",
@@ -41,18 +44,17 @@ def write(
     if isinstance(item, Instance):
         warn_of(_write_instance(item, path, format))
         return
-    if not isinstance(item, Result | Frontier) or format is not None:
-        raise InputError("write takes an Instance, or a Result or Frontier with no format")
+    if not isinstance(item, Result | Frontier | Questions) or format is not None:
+        raise InputError(
+            "write takes an Instance, or a Result, Frontier or Questions with no format"
+        )
     suffix = require_suffix(path, RESULT_SUFFIXES)
     if suffix == ".json":
         write_text(path, json.dumps(item.to_dict(), ensure_ascii=False) + "\n")
     elif suffix == ".xlsx":
-        sheets = (
-            result_sheets(item) if isinstance(item, Result) else {"Frontier": frontier_rows(item)}
-        )
-        write_sheets(path, sheets)
+        write_sheets(path, sheets_of(item))
     else:
-        write_rows(path, allocation_rows(item) if isinstance(item, Result) else frontier_rows(item))
+        write_rows(path, next(iter(sheets_of(item).values())))
 
 
 def convert(

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ...arrays.basics import Floats, Ints, Mask
+from ...arrays.basics import Floats, Ints, Mask, indices
 from ...errors import InternalError
 from ...market.lists import DOCTORS
 from ...optimize.clock import Clock
@@ -49,11 +49,13 @@ class Search:
         elif self._going():
             self._sweep(SWEEPS_PER_ROUND)
 
-    def close(self) -> None:
+    def close(self, *, any_will_do: bool = False) -> None:
+        """With `any_will_do`, only the parts that have no repair yet are searched."""
         standing = self.standing
+        parts = indices(np.isinf(standing.upper)) if any_will_do else standing.open_parts()
         groups = members(standing.part)
         relaxed = self.relaxation.proof() if self.relaxation and self._going() else None
-        for part, clock in in_turn(groups, standing.open_parts(), self.clock):
+        for part, clock in in_turn(groups, parts, self.clock):
             if self.clock.expired or standing.impossible:
                 break
             self._settle(part, groups[part], relaxed, clock)
