@@ -3,12 +3,12 @@
 import random
 
 import pytest
-from algmatch import HospitalResidentsProblemWithTies, StableMarriageProblemWithTies
-from matching.games import HospitalResident
+from algmatch import SPAST, HospitalResidentsProblemWithTies, StableMarriageProblemWithTies
+from matching.games import HospitalResident, StudentAllocation
 from pyhrtc import fileio
 
 import superstable as ss
-from tests.markets import INPUTS, build, random_market
+from tests.markets import INPUTS, build, random_market, with_supervisors
 
 
 def numbered(ranking):
@@ -109,3 +109,65 @@ def test_pyhrtc_reads_what_we_write(tmp_path):
                 ]
                 assert [sorted(map(int, tie)) for tie in agent.preferences] == ties
         assert [h.capacity for h in theirs.single_agents_right] == list(market.capacities.values())
+
+
+def test_algmatch_agrees_with_supervisors():
+    exist = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        market = with_supervisors(random_market(rng, 6, 4, (1, 2), (0.1, 0)), rng, 2, 0.15)
+        entries = market.supervisors
+        if not all(entry["capacity"] and entry["hospitals"] for entry in entries.values()):
+            continue
+        of = {h: int(name[1:]) + 1 for name, entry in entries.items() for h in entry["hospitals"]}
+        theirs = {
+            "students": for_algmatch(market)["residents"],
+            "projects": {
+                int(h[1:]) + 1: {"capacity": market.capacities[h], "lecturer": of[h]} for h in of
+            },
+            "lecturers": {
+                int(name[1:]) + 1: {
+                    "capacity": e["capacity"],
+                    "preferences": numbered(e["ranking"]),
+                }
+                for name, e in entries.items()
+            },
+        }
+        result, found = ss.solve(build(market)), SPAST(dictionary=theirs).get_stable_matching()
+        assert result.found == (found is not None) == ss.solve(ss.read(theirs)).found
+        if found:
+            exist += 1
+            pairs = found["student_sided"].items()
+            assert set(result.matching) == {
+                (f"d{int(d[1:]) - 1}", f"h{int(h[1:]) - 1}") for d, h in pairs if h
+            }
+    assert exist > 50
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("side", ["doctors", "hospitals"])
+def test_the_matching_package_agrees_with_supervisors(side):
+    compared = 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        market = with_supervisors(random_market(rng, 10, 5, (1, 2), (0, 0), density=1), rng, 2, 0)
+        entries = market.supervisors
+        seats = {
+            name: [market.capacities[h] for h in e["hospitals"]] for name, e in entries.items()
+        }
+        if not all(
+            own and max(own) <= entries[name]["capacity"] <= sum(own) for name, own in seats.items()
+        ):
+            continue  # it refuses or alters such a market
+        game = StudentAllocation.create_from_dictionaries(
+            market.doctors,
+            {name: e["ranking"] for name, e in entries.items()},
+            {h: name for name, e in entries.items() for h in e["hospitals"]},
+            market.capacities,
+            {name: e["capacity"] for name, e in entries.items()},
+        )
+        solved = game.solve("student" if side == "doctors" else "supervisor")
+        theirs = {(d.name, h.name) for h, doctors in solved.items() for d in doctors}
+        assert set(ss.solve(build(market), optimal=side).matching) == theirs
+        compared += 1
+    assert compared > 15

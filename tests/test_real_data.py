@@ -7,10 +7,10 @@ from tests.markets import DATA, assert_verifies, needs_data
 
 pytestmark = needs_data
 
+EVENINGS = sorted(DATA.glob("speed-dating/*.csv"))
 
-@pytest.mark.parametrize(
-    "path", sorted(DATA.glob("speed-dating/*.csv")), ids=lambda path: path.stem
-)
+
+@pytest.mark.parametrize("path", EVENINGS, ids=lambda path: path.stem)
 def test_speed_dating(path):
     expected = json.loads((path.parent / "expected.json").read_text())[path.name]
     instance = ss.read(path)
@@ -55,3 +55,28 @@ def test_generated(name, costs):
     ]
     assert [(result.status, result.cost) for result in results] == [("solved", c) for c in costs]
     assert_verifies(results[-1])
+    assert not ss.verify(instance, results[-1]).on_trust
+
+
+@pytest.mark.parametrize("path", EVENINGS, ids=lambda path: path.stem)
+def test_speed_dating_proofs_can_be_checked(path):
+    expected = json.loads((path.parent / "expected.json").read_text())[path.name]
+    instance = ss.read(path)
+    ties = ss.repair(instance, ties=True, time_limit=None)
+    assert (ties.status, ties.cost) == ("solved", expected["ties"])
+    assert_verifies(ties)
+    checked = ss.verify(instance, ss.repair(instance, "both", certify=True).to_dict())
+    assert checked
+    assert not checked.on_trust
+
+
+@pytest.mark.parametrize(
+    ("name", "fewest"),
+    [("n50-ties00", 0), ("n50-ties10", 3), ("n1000-ties01", 4), ("n1000-ties20", 105)],
+)
+def test_supervisors(name, fewest):
+    result = ss.repair(ss.read(DATA / "supervisors" / f"{name}.txt"), "doctors")
+    assert (result.status, result.cost) == ("solved", fewest)
+    assert fewest or len(result.matching) == 44
+    assert_verifies(result)
+    assert not ss.verify(result.instance, result).on_trust

@@ -68,7 +68,7 @@ def changed(value, rng):
     if isinstance(value, list):
         return [rng.choice(["d0", "h0", ["d0", "h0"], ["doctor", "d0"]])]
     return rng.choice(
-        [{}, {"h0": 1}] if isinstance(value, dict) else [0, 1, "doctors", "hospitals"]
+        [{} if value else {"h0": 1}] if isinstance(value, dict) else [0, 1, "doctors", "hospitals"]
     )
 
 

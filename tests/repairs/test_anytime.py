@@ -127,3 +127,11 @@ def test_a_huge_cost_does_not_hide_a_needless_deletion():
     result = ss.repair(instance, "both", costs={"d": 1e10, "b": 2}, keep=["a", "e", "x"])
     assert (result.cost, result.deleted["doctors"]) == (1e10, ["d"])
     assert_verifies(result)
+
+
+def test_strong_stability_stops_with_the_clock():
+    instance = ss.generate(3000, list_length=12, ties=1, capacity=300)
+    assert ss.solve(instance, "strong", time_limit=0).status == "unknown"
+    best = ss.solve(instance, "best", time_limit=0)
+    assert "Strong stability was skipped" in str(best)
+    assert_verifies(best)

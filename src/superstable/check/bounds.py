@@ -108,7 +108,8 @@ class _Rows:
                 break
             if "breaks" in groups:
                 breaks = np.split(groups["breaks"], self.sizes[:1])[side]
-                by_pair += np.maximum(tied - breaks[each.owner], 0)
+                able = np.split(np.isfinite(costs), self.sizes[:1])[side]
+                by_pair += np.maximum(tied - breaks[each.owner], 0) * able[each.owner]
                 by_agent.append(seats * breaks)
             else:
                 by_agent.append(_total(each.owner, weight, len(seats)) - seats * load)
