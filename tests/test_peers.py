@@ -133,7 +133,10 @@ def test_algmatch_agrees_with_supervisors():
                 for name, e in entries.items()
             },
         }
-        result, found = ss.solve(build(market)), SPAST(dictionary=theirs).get_stable_matching()
+        result, found = (
+            ss.solve(build(market)),
+            SPAST(dictionary=theirs, stability_type="super").get_stable_matching(),
+        )
         assert result.found == (found is not None) == ss.solve(ss.read(theirs)).found
         if found:
             exist += 1

@@ -5,11 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from tests.markets import EXAMPLES, build, markets, removed
+from tests.brute import Market, ranks
+from tests.markets import EXAMPLES, INPUTS, build, extended_markets, markets, removed
 
 
 def seats(market, agent):
-    return 0 if agent in market.gone else market.capacities.get(agent, 1)
+    return 0 if agent in market.gone else market.seats(agent)
 
 
 def listed(market, agent):
@@ -57,15 +58,60 @@ def test_the_chain_is_a_proof_and_the_ties_are_ties(market):
         return
     check_chain(market, explanation.sections[0].facts)
     ties = [fact for fact in explanation.facts if fact.kind == "costly tie"]
-    assert ties
+    asked = [((name,), tuple(tie)) for _, name, tie in ss.ask(instance).questions]
+    assert [(fact.agents, fact.others) for fact in ties] == asked[:10] != []
+
+
+@given(markets(3, 3))
+def test_each_name_to_ask_is_part_of_a_smallest_repair(market):
+    facts = ss.explain(build(market)).facts
+    named = {fact.agents[0] for fact in facts if fact.kind == "costly tie"}
+    assert named in market.tie_breakers()
+
+
+def test_the_first_tie_can_help():
+    instance = ss.read(INPUTS / "faults" / "first-tie-never-helps.json")
+    named = {fact.agents[0] for fact in ss.explain(instance).facts if fact.kind == "costly tie"}
+    assert named in Market(*instance.to_dicts()).tie_breakers()
+
+
+@given(extended_markets("places", mutual=True))
+def test_the_chain_is_a_proof_with_several_places(market):
+    if not market.solvable():
+        check_chain(market, ss.explain(build(market)).sections[0].facts)
+
+
+@given(extended_markets("supervisors", 6, 5))
+def test_the_ties_that_are_blamed_under_supervisors_are_ties(market):
+    *ties, last = ss.explain(build(market)).facts
+    assert bool(ties) == (last.kind == "count") == (not ss.solve(build(market)).found)
     for fact in ties:
-        (agent,) = fact.agents
-        (level,) = {market.rank[agent][other] for other in fact.others}
-        assert len(fact.others) > 1
-        assert f"causes {len(fact.others)} rejections" in fact.text
-        assert sum(market.rank[agent][o] <= level for o in listed(market, agent)) > seats(
-            market, agent
-        )
+        pairs = [(a, o) for a in fact.agents for o in fact.others if o in market.rank[a]]
+        assert len(pairs) > 1
+        if fact.kind == "supervisor's tie":
+            (entry,) = (e for e in market.supervisors.values() if fact.agents[0] in e["hospitals"])
+            assert len({ranks({0: entry["ranking"]})[0][doctor] for doctor in fact.others}) == 1
+        else:
+            assert len({market.rank[agent][other] for agent, other in pairs}) == 1
+
+
+@given(st.one_of(extended_markets("supervisors", mutual=True), extended_markets("places")))
+def test_what_a_doctor_is_told_is_true_in_extended_markets(market):
+    instance = build(market)
+    result = ss.allocate(instance, stability="weak")
+    for agent in market.rank:
+        for fact in ss.explain(instance, agent, result=result).facts:
+            gain = {"outdone": -1, "supervisor full": -1, "lost on a tie": 0, "no gain": 1}
+            if agent in market.doctors and fact.kind in gain:
+                assert market.hospital_gain(*fact.others, agent, result.matching) == gain[fact.kind]
+
+
+def test_a_full_supervisor_is_named():
+    quill = {"capacity": 1, "hospitals": ["kiln", "loom"], "ranking": ["ana", "bo"]}
+    lists = {"ana": ["kiln"], "bo": ["loom"]}
+    instance = ss.Instance.from_dicts(lists, {}, supervisors={"quill": quill})
+    told = "loom had room, but its supervisor, quill, was full with ana"
+    assert told in str(ss.explain(instance, "bo"))
 
 
 @given(
@@ -113,16 +159,6 @@ def test_what_an_agent_is_told_is_true(market, task):
                 gain = after.gain(other, agent, matching)
                 assert fact.kind == ["outdone", "lost on a tie", "no gain"][gain + 1]
                 assert gain < 1 or after.gain(agent, other, matching) == 0
-
-
-def test_ties_come_in_order_of_effect():
-    doctors = {name: ["big"] for name in "abcd"} | {name: ["small"] for name in "ef"}
-    instance = ss.Instance.from_dicts(
-        doctors, {"small": [["e", "f"]], "big": [list("abcd")]}, {"big": 3}
-    )
-    ties = [fact for fact in ss.explain(instance).facts if fact.kind == "costly tie"]
-    assert [fact.agents for fact in ties] == [("big",), ("small",)]
-    assert "leaves 3 seats" in ties[0].text
 
 
 def test_a_long_argument_falls_back_on_the_count(monkeypatch):

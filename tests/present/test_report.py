@@ -3,9 +3,10 @@ import shutil
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import superstable as ss
-from tests.markets import build, markets
+from tests.markets import build, extended_markets
 
 MARKUP = '</script><img src="x" onerror="alert(1)">'
 NAMES = [MARKUP, r"$\frac{1$ {{7*7}}", "李小龍", "Zoë"]
@@ -41,7 +42,13 @@ def test_the_page_in_a_browser(instance, tmp_path):
         page.on("dialog", complaints.append)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        assert page.inner_text("body").startswith("No allocation stays stable")
+        assert page.inner_text("body").startswith(
+            "Use the recommended allocation. It places 2 of 4"
+        )
+        assert page.locator("#rosters tbody th").all_inner_texts() == ["<b>x</b>", "$y$"]
+        with page.expect_download() as saving:
+            page.click("#save")
+        assert ss.verify(instance, saving.value.path(), stability="weak")
         assert page.locator("#rows td:first-child").all_inner_texts() == NAMES
         assert page.locator("img").count() == 0
         assert {"李小龍", NAMES[1]} <= {
@@ -55,15 +62,27 @@ def test_the_page_in_a_browser(instance, tmp_path):
         page.set_viewport_size({"width": 360, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert complaints == []
-    assert requests == [path.as_uri()]
+    assert [url for url in requests if not url.startswith("blob:")] == [path.as_uri()]
 
 
 @settings(max_examples=15)
-@given(market=markets())
+@given(market=st.one_of(map(extended_markets, ["plain", "supervisors", "places"])))
 def test_any_market_gets_the_right_verdict(tmp_path_factory, market):
     path = tmp_path_factory.mktemp("page") / "report.html"
     ss.report(build(market), path)
-    assert ("<h1>An allocation exists" in path.read_text("utf-8")) == market.solvable()
+    page = path.read_text("utf-8")
+    assert ("<h1>An allocation exists" in page) == market.solvable()
+    assert ("Each supervisor's load" in page) == bool(market.supervisors)
+
+
+def test_drastic_repairs_fold_away_below_the_gentle_one(tmp_path):
+    names = list("abcdefgh")
+    instance = ss.Instance.from_dicts(dict.fromkeys(names, ("x",)), {"x": [names]}, {"x": 2})
+    ss.report(instance, tmp_path / "report.html")
+    shown, _, folded = (tmp_path / "report.html").read_text("utf-8").partition("<summary>Repairs")
+    assert "Having 1 hospital break a tie" in shown
+    assert "Deleting 6 doctors" not in shown
+    assert "Deleting 6 doctors" in folded
 
 
 def test_no_time_still_gives_a_page_and_a_seed_gives_the_same_one(instance, tmp_path):

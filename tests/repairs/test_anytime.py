@@ -130,7 +130,7 @@ def test_a_huge_cost_does_not_hide_a_needless_deletion():
 
 
 def test_strong_stability_stops_with_the_clock():
-    instance = ss.generate(3000, list_length=12, ties=1, capacity=300)
+    instance = ss.generate(30_000, list_length=12, ties=1, capacity=2000)
     assert ss.solve(instance, "strong", time_limit=0).status == "unknown"
     best = ss.solve(instance, "best", time_limit=0)
     assert "Strong stability was skipped" in str(best)

@@ -12,6 +12,7 @@ from .inputs import option
 
 Saved = ss.Result | ss.Frontier | ss.Questions
 Output = Annotated[str | None, output_option("Save the answer as .json, .csv, .tsv or .xlsx.")]
+Aim = Annotated[str, option("KIND", "placed, first-choices, or lottery: the draw, improved.")]
 Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors or both.")]
 
 

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..market.naming import find_agent
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..phrases import printable
-from .answers import Delete, show
+from .answers import Aim, Delete, show
 from .app import (
     ANSWER,
     AsJson,
@@ -50,7 +50,9 @@ def explain(
             about = ss.solve(instance, typed(stability), seed=seed)
         elif result is None and (delete or agent) and not trace:
             about = ss.repair(instance, typed(delete), time_limit=time_limit)
-        explanation = ss.explain(instance, agent, result=about, trace=trace)
+        explanation = ss.explain(
+            instance, agent, result=about, trace=trace, seed=seed, time_limit=time_limit
+        )
     show(explanation, as_json)
     return ANSWER
 
@@ -59,13 +61,14 @@ def explain(
 def report(
     source: Input,
     output: Annotated[str, output_option("The page to write, as .html.")],
+    aim: Aim = "placed",
     seed: Seed = 0,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
 ) -> int:
-    """Write one page with the verdict, the options, the reasons and the allocation."""
+    """Write one page with the allocation that we recommend, the other options and the reasons."""
     check_output(output, (".html", ".htm"), *source.paths)
     instance = source.read()
     with progress("reporting"):
-        ss.report(instance, output, seed=seed, time_limit=time_limit)
+        ss.report(instance, output, aim=typed(aim), seed=seed, time_limit=time_limit)
     say(f"Read {instance}.\nWrote {printable(output)}")
     return ANSWER

@@ -10,7 +10,7 @@ from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.writing import RESULT_SUFFIXES
 from ..phrases import printable
 from ..present.ways_forward import ways_forward
-from .answers import Output, save, show
+from .answers import Aim, Output, save, show
 from .app import (
     EXIT_CODES,
     AsJson,
@@ -55,7 +55,7 @@ def solve(
     show(result, as_json)
     if result.status == "infeasible" and not as_json:
         say("\nWays forward:")
-        for text, verb, options in ways_forward(result):
+        for text, verb, options in ways_forward(instance, time_limit):
             say(f"  {printable(text)}")
             say(printable(f"      superstable {verb} {source} {options}".rstrip()))
     save(result, output)
@@ -65,12 +65,7 @@ def solve(
 @command
 def allocate(
     source: Input,
-    aim: Annotated[
-        str,
-        Option(
-            "--aim", metavar="AIM", help="placed, first-choices, or lottery: the draw, improved."
-        ),
-    ] = "placed",
+    aim: Aim = "placed",
     stability: Annotated[
         str, option("KIND", "best, or weak to pass over a firmer matching.")
     ] = "best",

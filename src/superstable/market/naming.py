@@ -14,15 +14,20 @@ Word = TypeVar("Word", bound=str)
 
 def spoken_names(instance: Instance) -> tuple[Names, Names]:
     """Names for use in a sentence, where a bare number needs its side: "Student 12"."""
+    words = instance.words
+    return _spoken(instance.names[0], words.doctor), _spoken(instance.names[1], words.hospital)
 
-    def spoken(side: int) -> Names:
-        names, word = instance.names[side], instance.words.one(side).capitalize()
-        return Names(
-            len(names),
-            lambda at: [n if any(map(str.isalpha, n)) else f"{word} {n}" for n in names.take(at)],
-        )
 
-    return spoken(DOCTORS), spoken(HOSPITALS)
+def spoken_supervisors(instance: Instance) -> Names:
+    return _spoken(instance.supervisor_names or Names.of([]), "supervisor")
+
+
+def _spoken(names: Names, noun: str) -> Names:
+    word = noun.capitalize()
+    return Names(
+        len(names),
+        lambda at: [n if any(map(str.isalpha, n)) else f"{word} {n}" for n in names.take(at)],
+    )
 
 
 def named_pairs(instance: Instance, pairs: Array) -> list[tuple[str, str]]:

@@ -7,10 +7,10 @@ from ..answers.questions import DeleteQuestion
 from ..answers.record import changed_market
 from ..answers.result import Result
 from ..arrays.basics import Array
-from ..check.blocking import gains, rank_to_beat
-from ..market.lists import DOCTORS, SIDES, ends, pair_at
-from ..market.naming import spoken_names
-from ..phrases import counted, ordinal
+from ..check.blocking import gains, rank_to_beat, supervisors_bar
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, is_plain, pair_at
+from ..market.naming import spoken_names, spoken_supervisors
+from ..phrases import counted, listing, ordinal
 from .facts import Fact, Section
 
 
@@ -52,16 +52,28 @@ class Outlook:
         if side != DOCTORS:
             seats = counted(int(lists.capacity[agent]), "seat")
             text = f"{name} has {seats} and took {got or 'nobody'}."
+        elif lists.capacity[agent] != 1:
+            places = counted(int(lists.capacity[agent]), "place")
+            text = f"{name} has {places} to fill and got {got or 'none'}."
         elif len(partners):
             text = f"{name} is placed at {got}, {ordinal(bar + 1)} choice."
         else:
             text = f"{name} is unmatched."
+        if ahead := self.result.tie_breaks[SIDES[side]].get(
+            self.result.instance.names[side][agent]
+        ):
+            text += (
+                f" It rests on {name} breaking a tie in favour of {listing(ahead, len(ahead), 4)}."
+            )
         placed = self.fact("placed", text, side, agent, partners)
         reasons = [
             (lists.rank[at], self._why_not(side, agent, at))
             for at in lists.of(agent)
             if lists.rank[at] <= bar and lists.partner[at] not in partners
         ]
+        if lists.supervisors is not None and len(partners) < lists.capacity[agent]:
+            full = self._full_supervisor(agent)
+            placed = placed._replace(text=f"{text} Its {full[0]}.") if full else placed
         unreturned = self.result.instance.unreturned[side]
         for at in np.flatnonzero((unreturned.owner == agent) & (unreturned.rank <= bar)):
             other = unreturned.partner[at]
@@ -90,6 +102,8 @@ class Outlook:
             kind, text = "deleted", f"{other_name} was deleted."
         elif theirs.capacity[other] == 0:
             kind, text = "closed", f"{other_name} has no seats."
+        elif side == DOCTORS and (limited := self._limited(agent, other, rank)):
+            kind, text = limited
         elif len(rivals) < theirs.capacity[other] or rank < worst:
             kind = "no gain"
             text = f"{other_name} would agree, but {name} would be no better off."
@@ -104,6 +118,37 @@ class Outlook:
             )
         return self.fact(kind, text, side, agent, other)
 
+    def _full_supervisor(self, hospital: int) -> tuple[str, Array, int] | None:
+        """If the hospital's supervisor is full: words for that, its doctors and its worst rank."""
+        merged = self.market[HOSPITALS].supervisors
+        if merged is None:
+            return None
+        own = merged.of[hospital]
+        doctors = self.matched[DOCTORS][merged.of[self.matched[HOSPITALS]] == own]
+        if len(doctors) < merged.capacity[own]:
+            return None
+        who = self.names[DOCTORS].phrase(doctors, 4)
+        name = spoken_supervisors(self.result.instance)[own]
+        text = f"supervisor, {name}, " + (f"was full with {who}" if who else "takes nobody")
+        return text, doctors, int(supervisors_bar(self.market, self.result.chosen, merged)[own])
+
+    def _limited(self, doctor: int, hospital: int, rank: int) -> tuple[str, str] | None:
+        """The kind and the text, if it was the supervisor's limit that kept the doctor out."""
+        full, name = self._full_supervisor(hospital), self.names[DOCTORS][doctor]
+        has_room = (
+            len(self.partners(HOSPITALS, hospital)) < self.market[HOSPITALS].capacity[hospital]
+        )
+        if not full or not has_room or doctor in full[1] or rank < full[2]:
+            return None
+        text = f"{self.names[HOSPITALS][hospital]} had room, but its {full[0]}"
+        if rank == full[2]:
+            return (
+                "lost on a tie",
+                f"{text}, and ranks {name} equal to the last one taken. "
+                "The breaking of that tie decided it.",
+            )
+        return "supervisor full", text + (f", and ranks {name} lower." if len(full[1]) else ".")
+
     def free_choices(self, side: int, agents: Array, most: int) -> list[Fact]:
         """Deleted agents who could stay if one of equal price went in their place."""
         result, lists, theirs = (
@@ -112,7 +157,7 @@ class Outlook:
             self.market[1 - side],
         )
         question, facts = result.question, []
-        if not isinstance(question, DeleteQuestion) or not len(agents):
+        if not isinstance(question, DeleteQuestion) or not is_plain(self.market):
             return []
         gain = gains(self.market, result.chosen, 1 - side)
         price = np.where(

@@ -49,11 +49,16 @@ def shortest_chain(histories: list[History]) -> list[Fact]:
 
 def _count_alone(history: History) -> Fact:
     words, due = history.instance.words, int(history.outcome.seats_due().sum())
+    left = due - history.outcome.deficit
+    start = (
+        "No short chain of reasons was found. Once every pair that would be blocked is ruled out, "
+        f"the {words.many(1)} must fill {counted(due, 'seat')}, and only "
+    )
     return Fact(
         "count",
-        f"No short chain of reasons was found. Once every pair that would be blocked is ruled out, "
-        f"the {words.many(1)} must fill {counted(due, 'seat')}, and only "
-        f"{words.count(DOCTORS, due - history.outcome.deficit)} can still be placed.",
+        f"{start}{words.count(DOCTORS, left)} can still be placed."
+        if history.proposers.is_unit()
+        else f"{start}{left:,} can still be filled.",
     )
 
 
@@ -160,6 +165,7 @@ class _Proof:
             return f"{suitors} would {'each ' * (len(offers) > 1)}give {name} a seat"
         ranks = history.proposers.rank[history.receivers.mirror[offers]]
         best = "best choice left" if ranks.any() else "first choice"
+        best = best if history.proposers.is_unit() else "choice still wanted"
         seats = counted(int(history.receivers.capacity[agent]), "seat")
         return f"{name} ({seats}) is a {best} of {suitors}"
 
@@ -194,8 +200,11 @@ class _Proof:
         if history.side == DOCTORS:
             start = f"{who} must fill {counted(need, 'seat')}, or someone could claim the empty one"
             end = (
-                f"only {left} {'is' if supply == 1 else 'are'} left" if supply else "nobody is left"
+                f"only {left} {'is' if len(partners) == 1 else 'are'} left"
+                if supply
+                else "nobody is left"
             )
+            end += f", to fill {supply:,} of them" if supply > len(partners) else ""
         else:
             start = f"{who} must {'each ' * (need > 1)}be placed, or could claim such a seat"
             end = (

@@ -2,21 +2,26 @@
 
 import numpy as np
 
+from ..answers.questionnaire import ENDINGS, Questions, askees, numbered_ties, question_text
 from ..answers.record import changed_market
 from ..answers.result import Result
 from ..answers.verdicts import verdict
 from ..check.verifying import Checkable, load_result
-from ..errors import InputError
-from ..market.instance import Instance, require_instance
+from ..errors import InputError, require_count
+from ..market.instance import Instance, require_instance, require_plain
 from ..market.kinds import AgentName
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, is_plain
 from ..market.naming import find_agent
 from ..matching.algorithm_1 import Edges, algorithm_1
+from ..matching.procedure import propose
+from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..repairs.repairing import repair
+from ..repairs.ties.asking import next_questions
 from .agents import Outlook
 from .chain import shortest_chain
 from .facts import Explanation, Fact, Section
-from .history import History, telling_ties
+from .history import History
+from .supervised import supervised_reasons
 
 TIES_SHOWN = 10
 MOST_TRACED_PAIRS = 400
@@ -28,8 +33,10 @@ def explain(
     *,
     result: Checkable | None = None,
     trace: bool = False,
+    seed: int = 0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> Explanation:
-    """Say why no super-stable matching exists, and which ties are most to blame.
+    """Say why no super-stable matching exists, and whom `ask` would ask first with this `seed`.
 
     With `agent`, say why it was deleted, left unmatched or placed where it is in `result`: a
     `Result` or a saved one, and by default that of `repair(instance)`. With `trace`, show
@@ -45,11 +52,17 @@ def explain(
             raise InputError("--trace shows Algorithm 1, so it cannot go with --agent or a result")
         return Explanation(tuple(_trace(instance)))
     if agent is None:
-        unit = instance.market[HOSPITALS].is_unit()
-        chosen = repair(instance, SIDES[unit]) if result is None else load_result(instance, result)
-        return Explanation(tuple(market_sections(instance, [chosen])))
+        repairs = [] if result is None else [load_result(instance, result)]
+        if not repairs and is_plain(instance.market):
+            repairs = [repair(instance, SIDES[instance.market[HOSPITALS].is_unit()])]
+        with running(time_limit) as clock:
+            return Explanation(
+                tuple(market_sections(instance, repairs, require_count("seed", seed), clock))
+            )
     side, index = find_agent(instance, agent, "--agent")
-    chosen = repair(instance) if result is None else load_result(instance, result)
+    chosen = (
+        repair(instance, time_limit=time_limit) if result is None else load_result(instance, result)
+    )
     if not chosen.found:
         raise InputError(f"the result is {chosen.status}, so it places nobody")
     context = Section("The result", (Fact("remark", " ".join(verdict(chosen))),))
@@ -59,23 +72,40 @@ def explain(
     return Explanation((context, *about))
 
 
-def _histories(instance: Instance, market: Market) -> list[History]:
-    return [History(instance, market, side) for side in (DOCTORS, HOSPITALS)]
+def _reasons(instance: Instance, market: Market) -> tuple[Fact, ...]:
+    """Why this market has no super-stable matching, or nothing if it has one."""
+    if propose(market, DOCTORS).deficit == 0:
+        return ()
+    if (merged := market[HOSPITALS].supervisors) is not None:
+        return tuple(supervised_reasons(instance, market, merged))
+    sides = (DOCTORS, HOSPITALS) if is_plain(market) else (DOCTORS,)
+    return tuple(shortest_chain([History(instance, market, side) for side in sides]))
 
 
-def market_sections(instance: Instance, repairs: list[Result]) -> list[Section]:
-    histories = _histories(instance, instance.market)
-    if histories[0].outcome.deficit == 0:
+def _whom_to_ask(questions: Questions) -> Section:
+    instance, ties, facts = questions.instance, numbered_ties(questions), []
+    for side, agent, options in ties[:TIES_SHOWN]:
+        named = (instance.names[side][agent],), tuple(instance.names[1 - side].take(options))
+        text = question_text(instance, side, agent, options)
+        facts.append(Fact("costly tie", text, SIDES[side], *named))
+    closing = (
+        f"The first round goes to {askees(instance, ties)}, and their answers may raise further "
+        "questions. The command ask writes the sheet."
+        if ties
+        else ENDINGS[questions.status]
+    )
+    return Section("Whom to ask for a firmer ranking", (*facts, Fact("remark", closing)))
+
+
+def market_sections(
+    instance: Instance, repairs: list[Result], seed: int, clock: Clock
+) -> list[Section]:
+    if not (reasons := _reasons(instance, instance.market)):
         text = "It stays stable however the ties are broken, so nothing needs to change."
         return [Section("A super-stable matching exists", (Fact("exists", text),))]
-    sections = [
-        Section("Why no super-stable matching exists", tuple(shortest_chain(histories)), True)
-    ]
-    ties, total = telling_ties(histories, TIES_SHOWN)
-    if total > len(ties):
-        ties.append(Fact("remark", f"{total - len(ties):,} more have no greater effect."))
-    if ties:
-        sections.append(Section("Whom to ask for a firmer ranking, most effect first", tuple(ties)))
+    sections = [Section("Why no super-stable matching exists", reasons, True)]
+    if is_plain(instance.market):
+        sections.append(_whom_to_ask(next_questions(instance, seed, clock)))
     free = [
         fact
         for result in repairs
@@ -94,18 +124,18 @@ def _why_deleted(outlook: Outlook, side: int, agent: int) -> list[Section]:
     capacity = lists[side].capacity.copy()
     capacity[agent] = instance.market[side].capacity[agent]
     lists[side] = lists[side].with_capacity(capacity)
-    histories = _histories(instance, (lists[0], lists[1]))
-    if histories[0].outcome.deficit == 0:
+    if not (reasons := _reasons(instance, (lists[0], lists[1]))):
         text = f"With the other deletions made, {name} could have stayed."
         return [Section(f"{name} was deleted", (outlook.fact("needless", text, side, agent),))]
     text = f"With the other deletions made and {name} kept, no super-stable matching exists."
     facts = [outlook.fact("needed", text, side, agent)]
     facts += outlook.free_choices(side, np.array([agent]), 1)
-    chain = Section(f"What goes wrong if {name} stays", tuple(shortest_chain(histories)), True)
+    chain = Section(f"What goes wrong if {name} stays", reasons, True)
     return [Section(f"{name} was deleted", tuple(facts)), chain]
 
 
 def _trace(instance: Instance) -> list[Section]:
+    require_plain(instance, "--trace")
     if instance.pair_count > MOST_TRACED_PAIRS:
         raise InputError(
             f"--trace is for markets of up to {MOST_TRACED_PAIRS} pairs, "

@@ -1,16 +1,15 @@
-"""A run of the proposal procedure as a timeline, and the ties that mattered in it."""
+"""A run of the proposal procedure as a timeline."""
 
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, indices
+from ..arrays.basics import Array, Ints
 from ..check.replay import NEVER, latest_above
 from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, position_of
+from ..market.lists import SIDES, Market, position_of
 from ..market.naming import spoken_names
 from ..matching.procedure import propose
-from ..phrases import counted
 from .facts import Fact
 
 
@@ -48,38 +47,3 @@ class History:
 
     def phrase(self, positions: Array) -> str:
         return self.spoken[self.side].phrase(self.receivers.partner[positions], 4)
-
-
-def telling_ties(histories: list[History], most: int) -> tuple[list[Fact], int]:
-    """The ties that caused rejections, by seats left empty and then by rejections, and how many."""
-    found, total = [], 0
-    for history in histories:
-        receivers, offered_at = history.receivers, history.offered_at
-        caused = indices(
-            (offered_at < history.outranked_at) & (history.crowded_at < history.outranked_at)
-        )
-        tie = np.cumsum(receivers.tie_starts())[caused]
-        _, first, rejections = np.unique(tie, return_index=True, return_counts=True)
-        head = caused[first]
-        agent = history.owner[head]
-        offers = np.append(0, np.cumsum(offered_at < NEVER))
-        better = offers[head] - offers[receivers.start[agent]]
-        empty = (receivers.capacity[agent] - better).clip(min=0)
-        total += len(head)
-        for at in np.lexsort((-rejections, -empty))[:most]:
-            tied = caused[first[at] : first[at] + rejections[at]]
-            effect = (-int(empty[at]), -len(tied))
-            found.append((effect, _tie_fact(history, int(agent[at]), tied, int(empty[at]))))
-    return [fact for _, fact in sorted(found, key=lambda entry: entry[0])[:most]], total
-
-
-def _tie_fact(history: History, agent: int, tied: Array, empty: int) -> Fact:
-    outcome = {
-        DOCTORS: f" and leaves {counted(empty, 'seat')} that it cannot fill",
-        HOSPITALS: f" and leaves {history.receiver(agent)} with no offer to take",
-    }[history.side]
-    text = (
-        f"{history.receiver(agent)} ranks {history.phrase(tied)} equally. That causes "
-        f"{counted(len(tied), 'rejection')}{outcome if empty else ''}."
-    )
-    return history.fact("costly tie", text, agent, tied)

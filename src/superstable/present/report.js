@@ -12,15 +12,15 @@ let keys = null;
 let shown = PAGE;
 
 function choose() {
-  const { place, choice, changes } = data.options[picker.selectedIndex];
-  rows = changes.map(([hospital, change]) => ["", data.hospitals[hospital], change]);
-  rows = data.doctors
-    .map((name, at) =>
-      place[at] >= 0
-        ? [name, data.hospitals[place[at]], `${ordinal(choice[at])} choice`]
-        : [name, "", place[at] === -1 ? "unmatched" : "deleted"],
-    )
-    .concat(rows);
+  const { doctor, place, choice, lost, changes } = data.options[picker.selectedIndex];
+  const losers = new Set(lost);
+  const outcome = (at) =>
+    (place[at] >= 0 ? `${ordinal(choice[at])} choice` : place[at] === -1 ? "unmatched" : "deleted") +
+    (losers.has(doctor[at]) ? "; lost a better place on a tie" : "");
+  rows = doctor
+    .map((own, at) => [own, place[at], outcome(at)])
+    .concat(changes)
+    .map(([own, hospital, text]) => [data.doctors[own] ?? "", data.hospitals[hospital] ?? "", text]);
   keys = null;
   draw(PAGE);
 }
@@ -49,6 +49,16 @@ function draw(most) {
   more.hidden = found.length <= most;
 }
 
+function save() {
+  // The apostrophe stops a spreadsheet from running a name as a formula.
+  const cell = (text) => `"${text.replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
+  const heads = [...document.getElementById("heads").cells].map((head) => head.textContent);
+  const lines = [heads, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`);
+  const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: "allocation.csv" }).click();
+}
+
+document.getElementById("save").addEventListener("click", save);
 for (const option of data.options) picker.add(new Option(option.label));
 picker.addEventListener("change", choose);
 search.addEventListener("input", () => draw(PAGE));

@@ -1,35 +1,70 @@
-"""What can be done, at linear cost to work out, when a market has no stable matching."""
+"""What can be done when a market has no stable matching, worked out in moments."""
 
-from ..answers.result import Result
-from ..answers.summary import large_share
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..answers.questions import SolveQuestion
+from ..answers.summary import large_share, placed_phrase
 from ..answers.verdicts import ADJECTIVE, change_phrase
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
-from ..matching.solving import solve
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
+from ..matching.solving import answer_solve
+from ..optimize.clock import Clock, running
+from ..phrases import counted
 from ..repairs.repairing import repair
+from ..repairs.ties.cover import cheapest_cover
+
+MOST_TRIED_PAIRS = 500_000  # a larger market gets the same ways, with fewer figures
+MOST_SECONDS = 2  # for strong stability, which can take quadratic time
 
 
-def ways_forward(failed: Result) -> list[tuple[str, str, str]]:
-    """Each is a sentence, a command and its options."""
-    instance, ways = failed.instance, []
-    doctors, hospitals = instance.market
-    for side in (HOSPITALS, DOCTORS) if hospitals.is_unit() else (DOCTORS,):
+class Way(NamedTuple):
+    text: str
+    command: str
+    options: str = ""
+
+
+def ways_forward(instance: Instance, time_limit: float | None) -> list[Way]:
+    """From the mildest to the most drastic."""
+    with running(time_limit) as clock:
+        brief = replace(clock, deadline=min(clock.deadline, time.monotonic() + MOST_SECONDS))
+        mild = list(_with_everyone_kept(instance, brief))
+    return [*mild, *_repairs(instance), Way("To see which ties are to blame:", "explain")]
+
+
+def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
+    kept, who = "With nothing changed, there is a best allocation to be had.", "some agents"
+    if instance.pair_count <= MOST_TRIED_PAIRS:
+        best = answer_solve(instance, SolveQuestion("best"), clock)
+        placed = f"a {ADJECTIVE[best.stability]} matching places {placed_phrase(best)}"
+        kept = f"With nothing changed, {placed}."
+        kept += " The best may place more." if best.stability == "weak" else ""
+        if is_plain(instance.market):
+            price = np.ones(sum(map(len, instance.names)))
+            count = int(cheapest_cover(instance.market, best.chosen, price).breakers.sum())
+            who = counted(count, "agent") + (", or perhaps fewer," if count > 1 else "")
+    yield Way(kept, "allocate")
+    if is_plain(instance.market):
+        text = f"With nobody removed, having {who} break a tie makes a super-stable matching exist."
+        yield Way(text, "repair", "--ties")
+        yield Way("To let people choose which way their ties fall:", "ask")
+
+
+def _repairs(instance: Instance) -> Iterator[Way]:
+    market = instance.market
+    linear = [side for side in (HOSPITALS, DOCTORS) if market[side].is_simple()]
+    for side in linear:
         result = repair(instance, SIDES[side])
-        share = large_share(result, side)
-        caution = (
-            f" That is {share:.0%} of them, so it may be no practical remedy." if share else ""
-        )
-        text = f"{change_phrase(result).capitalize()} makes a super-stable matching exist.{caution}"
-        ways.append((text, "repair", f"--delete {SIDES[side]}"))
-    for seats in ("add", "remove") if doctors.is_strict() else ():
+        text = f"{change_phrase(result).capitalize()} makes a super-stable matching exist."
+        if share := large_share(result, side):
+            text += f" That is {share:.0%} of them, so it may be no practical remedy."
+        yield Way(text, "repair", f"--delete {SIDES[side]}")
+    for seats in ("add", "remove") if is_plain(market) and market[DOCTORS].is_strict() else ():
         text = f"So does {change_phrase(repair(instance, seats=seats))}."
-        ways.append((text, "repair", f"--seats {seats}"))
-    ways.append(("Deleting from both sides may take fewer.", "repair", "--delete both"))
-    best = solve(instance, "best")
-    text = (
-        f"With nobody deleted, a {ADJECTIVE[best.stability]} matching places {len(best.chosen):,} "
-        f"of {instance.words.count(DOCTORS, doctors.agents)}."
-    )
-    if best.stability == "weak" and failed.stability != "strong":
-        text += " No strongly stable one exists."
-    ways.append((text, "solve", f"--stability {best.stability}"))
-    return [*ways, ("To see which ties are to blame:", "explain", "")]
+        yield Way(text, "repair", f"--seats {seats}")
+    text = "Deleting from both sides may take fewer." if linear else "Some could be deleted."
+    yield Way(text, "repair", "--delete both")
