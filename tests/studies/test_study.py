@@ -134,3 +134,43 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(tmp_path, on_progress
             process.kill()
             process.wait()
     assert rows.equals(ss.study(GRID, 300, workers=1))
+
+
+def test_searched_measures_join_a_saved_study_and_stay_in_it(tmp_path):
+    grid, path = {"doctors": 10, "ties": 0.4, "list_length": 4}, tmp_path / "study.csv"
+    plain = ss.study(grid, 4, output=path, workers=1)
+    rows = ss.study(grid, 3, output=path, workers=1, measures=["ties", "both"])
+    for row in rows.to_dicts():
+        instance = ss.generate(**grid, seed=row["seed"])
+        assert (
+            row["ties_to_break"]
+            == row["ties_to_break_bound"]
+            == ss.repair(instance, ties=True).cost
+        )
+        assert row["agents_to_delete"] == ss.repair(instance, "both").cost
+    saved = path.read_text()
+    assert ss.study(grid, 4, output=path, workers=1).equals(plain)
+    assert path.read_text() == saved
+    assert len(ss.plot_study(rows).axes) == 4
+
+
+@pytest.mark.parametrize("model", ["uniform", "popularity", "master", "graded"])
+def test_markets_with_supervisors_are_well_formed(model):
+    instance = ss.generate(30, 12, model=model, capacity=3, supervisors=4, list_length=5, ties=0.3)
+    assert [entry["capacity"] for entry in instance.supervisors.values()] == [8] * 4
+    again = ss.Instance.from_dicts(*instance.to_dicts(), supervisors=instance.supervisors)
+    assert again == instance
+    assert ss.repair(again, "doctors").cost == ss.repair(instance, "doctors").cost
+
+
+@pytest.mark.parametrize("extension", [{"supervisors": [0, 3]}, {"places": [1, 2]}])
+def test_a_study_of_extended_markets_resumes(tmp_path, extension):
+    grid, path = {"doctors": 9, "list_length": 3} | extension, tmp_path / "study.csv"
+    rows = ss.study(grid, 3, output=path, workers=1)
+    assert ss.study(grid, 3, output=path, workers=1).equals(rows)
+    assert ss.plot_study(rows).axes[0].get_xlabel() == next(iter(extension))
+    for row in rows.to_dicts():
+        settings = {name: row[name] for name in [*grid, "seed"]}
+        assert row["exists"] == ss.solve(ss.generate(**settings)).found
+    with pytest.raises(ss.InputError, match="not supported"):
+        ss.study(grid, 1, measures="ties")

@@ -12,14 +12,24 @@ import superstable as ss
 from ..answers.display import columns
 from ..answers.document import FORMAT
 from ..errors import InputError
+from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.atomic import replacing
 from ..output.markets import instance_json
 from ..output.writing import INSTANCE_SUFFIXES
 from ..phrases import counted, printable
-from ..studies.estimates import varying
+from ..studies.estimates import measured, varying
 from ..studies.generating import MODELS
-from ..studies.studying import MEASURES
-from .app import ANSWER, INTERRUPTED, TERMINATED, AsJson, Seed, check_output, command, output_option
+from .app import (
+    ANSWER,
+    INTERRUPTED,
+    TERMINATED,
+    AsJson,
+    Seed,
+    TimeLimit,
+    check_output,
+    command,
+    output_option,
+)
 from .console import progress, say, say_json, tell
 from .inputs import option
 
@@ -35,9 +45,13 @@ SideTies = Annotated[str | None, option("P", "That chance for this side alone.")
 Capacity = Annotated[str, option("N", "Seats at each hospital.")]
 Skew = Annotated[str, option("X", "For popularity: hospital i has weight 1/i^X.")]
 Grades = Annotated[str, option("N", "For graded: how many grades.")]
+Supervisors = Annotated[str, option("N", "How many supervisors share the hospitals.")]
+SupervisorCapacity = Annotated[str | None, option("N", "Each one's limit; by default just enough.")]
+Places = Annotated[str, option("N", "Places for each doctor.")]
 _KINDS = {
     "model": str,
     **dict.fromkeys(("doctors", "hospitals", "list_length", "capacity", "grades"), int),
+    **dict.fromkeys(("supervisors", "supervisor_capacity", "places"), int),
     **dict.fromkeys(("ties", "doctor_ties", "hospital_ties", "skew"), float),
 }
 
@@ -66,6 +80,9 @@ def generate(
     capacity: Capacity = "1",
     skew: Skew = "1",
     grades: Grades = "5",
+    supervisors: Supervisors = "0",
+    supervisor_capacity: SupervisorCapacity = None,
+    places: Places = "1",
     seed: Seed = 0,
     output: Annotated[
         str | None, output_option("Save the market, instead of printing JSON.")
@@ -97,6 +114,9 @@ def study(
     capacity: Capacity = "1",
     skew: Skew = "1",
     grades: Grades = "5",
+    supervisors: Supervisors = "0",
+    supervisor_capacity: SupervisorCapacity = None,
+    places: Places = "1",
     seeds: Annotated[int, option("N", "Markets at each point of the grid.")] = 100,
     output: Annotated[
         str | None, output_option("A .csv with a row a market, resumed if it exists.")
@@ -104,6 +124,8 @@ def study(
     plot: Annotated[str | None, option("FILE", "A plot, as .png, .svg or .pdf.")] = None,
     workers: Annotated[int | None, option("N", "Local processes; by default one a core.")] = None,
     scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")] = None,
+    measures: Annotated[str, option("ties,both", "Also search for these repairs.")] = "",
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
 ) -> int:
     """Measure how often and how badly super-stability fails.
@@ -111,11 +133,20 @@ def study(
     Each option of the market takes a list, as in --ties 0,0.1,0.2.
     """
     grid = _grid(locals())
+    searches: Any = [name.strip() for name in measures.split(",") if name.strip()]
     check_output(output, (".csv",))
     check_output(plot, (".png", ".svg", ".pdf"))
     try:
         with _unwinding_on_sigterm(), progress("starting"):
-            rows = ss.study(grid, seeds, output=output, workers=workers, scheduler=scheduler)
+            rows = ss.study(
+                grid,
+                seeds,
+                output=output,
+                workers=workers,
+                scheduler=scheduler,
+                measures=searches,
+                time_limit=time_limit,
+            )
     except KeyboardInterrupt as stop:
         kept = f"The finished rows are in {output}, and the same command resumes."
         tell("Interrupted. ", kept if output else "With -o FILE, finished rows are kept.")
@@ -167,8 +198,13 @@ def _table(rows: "DataFrame") -> str:
     settings = varying(rows)
     if "doctor_ties" in settings and "hospital_ties" not in settings:
         settings.insert(settings.index("doctor_ties") + 1, "hospital_ties")
+    shown = [  # a bound is of interest only where some search left a gap
+        name
+        for name in measured(rows)
+        if not name.endswith("_bound") or not rows[name].equals(rows[name.removesuffix("_bound")])
+    ]
     lines = [
-        [*(str(point[name]) for name in settings), *(estimate(point, name) for name in MEASURES)]
+        [*(str(point[name]) for name in settings), *(estimate(point, name) for name in shown)]
         for point in ss.summarise_study(rows).to_dicts()
     ]
-    return "\n".join(columns([[*settings, *MEASURES], *lines]))
+    return "\n".join(columns([[*settings, *shown], *lines]))

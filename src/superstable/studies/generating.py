@@ -1,19 +1,20 @@
 """`generate`: seeded random markets."""
 
 import inspect
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
 
 from ..arrays.basics import Array, inverse
-from ..arrays.sorting import sort_order
+from ..arrays.sorting import sort_order, sorted_columns
 from ..errors import InputError, require_count, require_one_of
 from ..market import limits
-from ..market.arranging import arrange
+from ..market.arranging import arrange, list_starts, supervised
 from ..market.instance import Instance
 from ..market.kinds import Model
+from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import Names
 
 MODELS = get_args(Model)
@@ -41,18 +42,26 @@ class Recipe:
     skew: float
     grades: int
     seed: int
+    supervisors: int = 0
+    supervisor_capacity: int = 0
+    places: int = 1
 
     def __post_init__(self) -> None:
         require_one_of("model", self.model, MODELS)
-        for name in ("doctors", "hospitals", "capacity", "list_length", "grades", "seed"):
+        for name in (field.name for field in fields(self) if field.type is int):
             count = require_count(name, getattr(self, name), least=int(name == "grades"))
             object.__setattr__(self, name, count)
         for name, most in (("doctor_ties", 1), ("hospital_ties", 1), ("skew", 10)):
             object.__setattr__(self, name, _require_between(name, getattr(self, name), most))
-        agents = max(self.doctors, self.hospitals)
+        agents = max(self.doctors, self.hospitals, self.supervisors)
         limits.require_within("the market", agents, limits.MAX_AGENTS, "agents on a side")
         limits.require_within("the market", self.doctors * self.length, limits.MAX_PAIRS, "pairs")
-        limits.require_within("capacity", self.capacity, limits.MAX_CAPACITY, "seats")
+        for name in ("capacity", "supervisor_capacity", "places"):
+            limits.require_within(name, getattr(self, name), limits.MAX_CAPACITY, "seats")
+        if self.supervisors and self.places > 1:
+            raise InputError("--supervisors cannot go with --places above 1")
+        if self.supervisor_capacity and not self.supervisors:
+            raise InputError("--supervisor-capacity needs --supervisors")
         limits.require_within("grades", self.grades, 10**6, "grades")
 
     @property
@@ -68,11 +77,13 @@ def recipe(**arguments: Any) -> Recipe:
     ties = settings.pop("ties")
     _require_between("ties", ties, 1)
     settings |= {name: ties for name in ("doctor_ties", "hospital_ties") if settings[name] is None}
-    if settings["hospitals"] is not None:
-        return Recipe(**settings)
-    settings["hospitals"] = 0
-    made = Recipe(**settings)
-    return replace(made, hospitals=-(-made.doctors // max(1, made.capacity)))
+    left_out = [name for name in ("hospitals", "supervisor_capacity") if settings[name] is None]
+    made = Recipe(**settings | dict.fromkeys(left_out, 0))
+    enough: dict[str, Any] = {
+        "hospitals": -(-made.doctors * made.places // max(1, made.capacity)),
+        "supervisor_capacity": -(-made.doctors // made.supervisors) if made.supervisors else 0,
+    }
+    return replace(made, **{name: enough[name] for name in left_out})
 
 
 def generate(
@@ -88,6 +99,9 @@ def generate(
     skew: float = 1.0,
     grades: int = 5,
     seed: int = 0,
+    supervisors: int = 0,
+    supervisor_capacity: int | None = None,
+    places: int = 1,
 ) -> Instance:
     """Draw a market in which each doctor lists `list_length` hospitals, which list it back.
 
@@ -99,6 +113,9 @@ def generate(
     - "master": the hospitals all follow one ranking of the doctors, and share its ties.
     - "graded": a score is half the partner's quality and half taste, cut into `grades` grades.
       The grades make the ties, so the tie chances play no part.
+
+    The hospitals are dealt in turn to any `supervisors`, who then do the ranking. By default their
+    capacities are just enough too. Each doctor has `places` places.
 
     >>> generate(100, list_length=5, capacity=4, seed=1)
     <Instance: 100 doctors, 25 hospitals, 100 seats, 500 acceptable pairs>
@@ -118,20 +135,36 @@ def market_from(plan: Recipe) -> Instance:
         score = (random.random(agents)[partner] + random.random(len(partner))) / 2
         return (score * plan.grades).astype(np.int32)
 
+    ranker, ranked, entry = hospital, doctor, None
+    if plan.supervisors:  # each ranks a doctor once, however many of its hospitals that one lists
+        keys = (hospital % plan.supervisors).astype(np.int64) * plan.doctors + doctor
+        keys, entry = np.unique(keys, return_inverse=True)
+        ranker, ranked = np.divmod(keys, max(1, plan.doctors))
     if plan.model == "graded":
-        level = graded(hospital, plan.hospitals), graded(doctor, plan.doctors)
+        level = graded(hospital, plan.hospitals), graded(ranked, plan.doctors)
     elif plan.model == "master":
         master = random.permutation(ranks(plan.doctors, plan.hospital_ties))
-        level = ranks(len(doctor), plan.doctor_ties), master[doctor]
+        level = ranks(len(doctor), plan.doctor_ties), master[ranked]
     else:
-        place = inverse(sort_order(hospital, random.integers(0, 2**31, len(doctor), np.int32)))
-        level = ranks(len(doctor), plan.doctor_ties), ranks(len(doctor), plan.hospital_ties)[place]
-    capacity = np.ones(plan.doctors), np.full(plan.hospitals, plan.capacity)
-    names = (
-        Names.numbered(np.arange(1, plan.doctors + 1), "d"),
-        Names.numbered(np.arange(1, plan.hospitals + 1), "h"),
+        place = inverse(sort_order(ranker, random.integers(0, 2**31, len(ranker), np.int32)))
+        level = ranks(len(doctor), plan.doctor_ties), ranks(len(ranker), plan.hospital_ties)[place]
+    capacity = np.full(plan.doctors, plan.places), np.full(plan.hospitals, plan.capacity)
+    names = _numbered(plan.doctors, "d"), _numbered(plan.hospitals, "h")
+    if entry is None:
+        return Instance(names, arrange((doctor, hospital), level, capacity, renumber=True))
+    owner, rank, order = sorted_columns(ranker, level[HOSPITALS], range(len(ranker)))
+    list_starts(owner, rank, plan.supervisors, renumber=True)
+    level = level[DOCTORS], rank[inverse(order)][entry]
+    market = supervised(
+        arrange((doctor, hospital), level, capacity, renumber=(True, False)),
+        np.arange(plan.hospitals) % plan.supervisors,
+        np.full(plan.supervisors, plan.supervisor_capacity),
     )
-    return Instance(names, arrange((doctor, hospital), level, capacity, renumber=True))
+    return Instance(names, market, supervisor_names=_numbered(plan.supervisors, "s"))
+
+
+def _numbered(count: int, prefix: str) -> Names:
+    return Names.numbered(np.arange(1, count + 1), prefix)
 
 
 def _lists(plan: Recipe, random: np.random.Generator) -> Array:

@@ -5,30 +5,24 @@ import math
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import closing
-from dataclasses import astuple, fields
+from dataclasses import fields
+from functools import partial
 from itertools import islice, product
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..errors import InputError, require_count, require_one_of
 from ..market.kinds import FilePath
-from ..market.lists import DOCTORS, HOSPITALS
-from ..matching.procedure import propose
-from ..optimize.clock import listener
-from ..output.atomic import descriptor_of, writing
+from ..optimize.clock import DEFAULT_TIME_LIMIT, listener, seconds
 from ..output.spreadsheets import write_rows
-from ..tables.delimited import table_from_text
-from ..tables.files import decode, read_bytes
-from ..tables.options import Options
-from .generating import Recipe, generate, market_from, recipe
+from .generating import Recipe, generate, recipe
+from .measuring import SEARCHED, columns_of, measure
+from .saved_rows import earlier_rows, rows_of, saved_table, settings_of
 from .workers import finished_batches
 
 if TYPE_CHECKING:
     from polars import DataFrame
 
-SETTINGS = [field.name for field in fields(Recipe)]
-MEASURES = ["exists", "doctors_to_delete", "hospitals_to_delete"]
-Measures = tuple[int, int, int | None]
+Search = Literal["ties", "both"]
 MAX_MARKETS = 10_000_000  # each one's row is held in memory
 PAIRS_PER_BATCH = 200_000
 SAVE_EVERY = 2.0  # seconds
@@ -41,12 +35,16 @@ def study(
     output: FilePath | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    measures: Search | Iterable[Search] | None = (),
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> "DataFrame":
     """Repair `seeds` random markets at each point of a grid, and return a Polars row for each.
 
     `grid` maps arguments of `generate` to a value or a list of them. Rows are saved to the CSV
     file `output` as they finish, and those already there are not run again. The work goes to
     `workers` local processes (by default one a core), or to the Dask `scheduler` at an address.
+    `measures` adds searches, of up to `time_limit` seconds each: "ties" for the fewest agents who
+    must break one, and "both" for the fewest to delete from both sides.
 
     >>> study({"doctors": 20, "ties": [0, 1]}, seeds=2, workers=1)["exists"].to_list()
     [True, True, False, False]
@@ -58,20 +56,29 @@ def study(
         require_count("workers", workers, least=1)
         if scheduler is not None:
             raise InputError("--workers is for local runs, so it cannot go with --scheduler")
-    done = {} if output is None else _earlier_rows(output)
+    searches = [measures] if isinstance(measures, str) else list(measures or ())
+    for name in searches:
+        require_one_of("a measure", name, SEARCHED)
+    if "ties" in searches and any(plan.supervisors or plan.places > 1 for plan in plans):
+        raise InputError("the measure ties is not supported with supervisors or several places")
+    job = partial(measure, searches=searches, time_limit=seconds(time_limit))
+    done = {} if output is None else earlier_rows(output)
 
     def save() -> None:
         if output is not None:
-            order = dict.fromkeys([*(plan for plan in plans if plan in done), *done])
-            write_rows(output, [SETTINGS + MEASURES, *((*astuple(p), *done[p]) for p in order)])
+            write_rows(
+                output, saved_table({plan: done[plan] for plan in plans if plan in done} | done)
+            )
 
     save()  # a path that cannot be written should fail before the work, not after
-    pending = [plan for plan in plans if plan not in done]
+    needed = {"exists", *(SEARCHED[name] for name in searches)}
+    pending = [plan for plan in plans if not needed <= done.get(plan, {}).keys()]
     left, saved_at = len(pending), time.monotonic()
-    finished = finished_batches(measure, _batches(pending), workers, scheduler)
+    batches = [[plan] for plan in pending] if searches else _batches(pending)
+    finished = finished_batches(job, batches, workers, scheduler)
     try:
         for batch in finished:
-            done.update(batch)
+            done.update({plan: done.get(plan, {}) | found for plan, found in batch.items()})
             left -= len(batch)
             listener.get()(f"{len(plans) - left:,} of {len(plans):,} markets")
             if time.monotonic() - saved_at > SAVE_EVERY:
@@ -80,20 +87,11 @@ def study(
     finally:
         with closing(finished):  # which ends the workers
             save()
-    kinds = {field.name: field.type for field in fields(Recipe)} | dict.fromkeys(MEASURES, int)
-    rows = [(*astuple(plan), *done[plan]) for plan in plans]
-    return pl.DataFrame(rows, kinds, orient="row").cast({"exists": pl.Boolean})  # type: ignore[arg-type]
-
-
-def measure(plans: list[Recipe]) -> dict[Recipe, Measures]:
-    """The one-sided repairs that take linear time. Hospitals need capacities of 1 for that."""
-    measures = {}
-    for plan in plans:
-        market = market_from(plan).market
-        doctors = propose(market, HOSPITALS).deficit
-        hospitals = propose(market, DOCTORS).deficit if plan.capacity <= 1 else None
-        measures[plan] = int(doctors == 0), doctors, hospitals
-    return measures
+    settings, columns = settings_of(plans), columns_of(searches)
+    kinds = {field.name: field.type for field in fields(Recipe) if field.name in settings}
+    rows = rows_of({plan: done[plan] for plan in plans}, settings, columns)
+    frame = pl.DataFrame(rows, kinds | dict.fromkeys(columns, int), orient="row")  # type: ignore[arg-type]
+    return frame.cast({"exists": pl.Boolean})
 
 
 def _plans(grid: Mapping[str, Any], seeds: int) -> list[Recipe]:
@@ -126,31 +124,3 @@ def _batches(plans: list[Recipe]) -> list[list[Recipe]]:
         batches[-1].append(plan)
         room -= plan.doctors * plan.length + 5_000
     return batches
-
-
-def _earlier_rows(path: FilePath) -> dict[Recipe, Measures]:
-    with writing(path):
-        if descriptor_of(path) is not None:
-            raise OSError("a study saves many times, so it needs a file and not a stream")
-        return _load(path) if Path(path).exists() else {}
-
-
-def _load(path: FilePath) -> dict[Recipe, Measures]:
-    options = Options()
-    table = table_from_text(decode(read_bytes(path)[0], str(path), None, []), str(path), options)
-    if table.header != SETTINGS + MEASURES or options.notes:
-        raise InputError(f"{path}: this file is not a study, so it will not be resumed or replaced")
-    numbers = [column.tolist() for column in table.numbers(range(1, len(table.header)))]
-    done = {}
-    for row, (model, *values) in enumerate(zip(table.texts(0), *numbers, strict=True)):
-        *settings, exists, doctors, hospitals = (int(v) if v.is_integer() else v for v in values)
-        try:
-            plan = Recipe(model.strip(), *settings)
-            counts = [
-                require_count(*pair) for pair in zip(MEASURES, (exists, doctors), strict=False)
-            ]
-            fewest = require_count(MEASURES[2], hospitals) if plan.capacity <= 1 else None
-        except InputError as error:
-            raise InputError(f"{table.place(row)}: {error}") from None
-        done[plan] = counts[0], counts[1], fewest
-    return done
