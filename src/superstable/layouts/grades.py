@@ -52,6 +52,8 @@ def scale_of(table: Table, column: int) -> Scale:
     own = {folded(table.header[column]), folded(item_of(table.header[column]))}
     if cells != {"0"} and all(folded(cell) in _TICKS | _NO_TICKS | own for cell in cells):
         return "numbers" if all(map(is_number, cells)) else "ticks"
+    if 3 * sum(";" in cell for cell in cells) > max(3, len(cells)):
+        return "words"  # lists of ids
     numeric = any(is_number(cell) or cell.casefold() in ("nan", "inf", "-inf") for cell in cells)
     return "numbers" if numeric or _is_labelled_scale(table, column, cells) else "words"
 

@@ -15,12 +15,18 @@ from ..tables.options import Options
 TYPES = ("soc", "soi", "toc", "toi", "cat")
 _FIELD = re.compile(r"#\s*([A-Z][A-Z ]*?)(?: (\d{1,9}))?\s*:(.*)")
 _BALLOT = re.compile(r"(\d{1,18})\s*:([\d\s,{}]*)")
+_OLD_START = re.compile(r"\s*\d+\s*\n1,\s*\S")
 Fields = dict[str, dict[int, str]]  # under a field's name, its text by number, or under 0
 
 
 def looks_like_preflib(text: str, name: str) -> bool:
     is_named = name.lower().rpartition(".")[2] in TYPES
     declared = re.search(r"^# (DATA TYPE|NUMBER ALTERNATIVES):", text[:20_000], re.MULTILINE)
+    if is_named and _OLD_START.match(text):
+        raise InputError(
+            f"{name}, line 1: this is PrefLib's format from before September 2022, which has no "
+            "header of # lines. Get the file again in the present one"
+        )
     return text.lstrip()[:1] == "#" and (is_named or bool(declared))
 
 
@@ -47,7 +53,12 @@ def read_preflib(text: str, source: str, options: Options) -> Draft:
     barred = _barred_categories(fields.get("CATEGORY NAME", {}), source, options)
     index = {number: at for at, number in enumerate(alternatives)}
     columns, first = [np.empty((3, 0), np.int32)], 0
+    categories = len(fields.get("CATEGORY NAME", {}))
     for place, count, ties in ballots:
+        if categories and len(ties) != categories:
+            raise InputError(
+                f"{place}: expected {categories} categories, not {len(ties)}. An empty one is {{}}"
+            )
         listed = [(number, level) for level, tie in enumerate(ties) for number in tie]
         seen = set()
         for number, _ in listed:
