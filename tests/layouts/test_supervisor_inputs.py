@@ -172,6 +172,22 @@ def test_dictionaries():
         ss.read(five | {"project_supervisors": owners | {"Mill": "R"}})
 
 
+@pytest.mark.parametrize(
+    ("owner", "limit", "message"),
+    [
+        (None, 1, r"projects\['7'\]: a project needs a supervisor"),
+        ([1, 2], 1, r"projects\['7'\]: a project needs one supervisor"),
+        (3, 1, r"projects\['7'\]: '3' is not declared among the supervisors"),
+        (1, -1, r"lecturers\['1'\]: a capacity must be"),
+    ],
+)
+def test_bad_dictionaries(owner, limit, message):
+    lecturers = {1: {"capacity": limit, "preferences": [5]}}
+    projects = {7: {"capacity": 1, "lecturer": owner}}
+    with pytest.raises(ss.InputError, match=message):
+        ss.read({"students": {5: [7]}, "projects": projects, "lecturers": lecturers})
+
+
 def test_supervisors_with_lists_are_still_the_hospitals():
     assert ss.read({"students": {"a": ["x"]}, "supervisors": {"x": ["a"]}}).hospitals == ("x",)
 

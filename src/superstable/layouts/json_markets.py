@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError
-from ..market.draft import Draft
+from ..market.draft import Draft, as_capacity
 from ..market.from_dicts import declared_names, draft_from_dicts, places_by_name
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import as_name
@@ -95,9 +95,18 @@ def _fields(document: Document, key: str, *fields: str) -> list[dict[str, Any]]:
     return [{name: entry[field] for name, entry in entries.items()} for field in fields]
 
 
+def _require_counts(**parts: Document) -> None:
+    """Refuse a bad capacity here, while its place still has the user's own key."""
+    for key, counts in parts.items():
+        for name, count in counts.items():
+            if type(count) is not int or count < 0:
+                as_capacity(count, f"{key}[{name!r}]")
+
+
 def _from_algmatch(document: Document) -> Document:
     seats, owners = _fields(document, "projects", "capacity", "lecturer")
     limits, rankings = _fields(document, "lecturers", "capacity", "preferences")
+    _require_counts(projects=seats, lecturers=limits)
     rest = {key: value for key, value in document.items() if key != "lecturers"}
     return rest | _with_supervisors(owners, seats, limits, rankings, "projects")
 
@@ -108,6 +117,7 @@ def _from_five_dicts(document: Document) -> Document:
         raise InputError(f"supervisor_capacities: {name!r} is missing")
     for name in (name for name in seats if name not in owners):
         raise InputError(f"project_supervisors: {name!r} has no supervisor")
+    _require_counts(project_capacities=seats, supervisor_capacities=limits)
     rest = {key: value for key, value in document.items() if key not in FIVE_DICTS}
     ours = _with_supervisors(owners, seats, limits, rankings, "project_supervisors")
     return rest | {"students": students, **ours}
@@ -122,6 +132,9 @@ def _with_supervisors(
         for name, limit in limits.items()
     }
     for project, owner in owners.items():
+        if owner is None or isinstance(owner, (list, tuple, set)):
+            fault = "one supervisor, not a list" if owner else "a supervisor, and has none"
+            raise InputError(f"{place}[{project!r}]: a project needs {fault}")
         if (name := as_name(owner, f"{place}[{project!r}]")) not in entries:
             raise InputError(
                 f"{place}[{project!r}]: {name!r} is not declared among the supervisors"
