@@ -53,6 +53,7 @@ class Supervision(NamedTuple):
     names: Names
     of: Array  # for each hospital
     capacity: Array
+    is_projected: bool = False  # then one supervisor's hospitals cannot disagree
 
 
 @dataclass
@@ -90,7 +91,8 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     if not market[DOCTORS].is_unit():
         raise InputError("supervisors cannot go with several places for a doctor")
     market = supervised(market, draft.supervision.of, draft.supervision.capacity)
-    _require_one_ranking(draft, draft.supervision, market)
+    if not draft.supervision.is_projected:
+        _require_one_ranking(draft, draft.supervision, market)
     return market, unreturned
 
 
@@ -149,12 +151,12 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
         if supervision and side == HOSPITALS:
             ranker, rankers = supervision.of[ranker], len(supervision.names)
         rank = _stated_ranks(ranker, draft.choices[side].value[rows], rankers)
-        both = among(keys[side], keys[1 - side])
+        both = _among(keys[side], keys[1 - side])
         ranks.append(rank[both])
         mutual.append(agent[side][both])
         unreturned.append(Unreturned(agent[side][~both], agent[1 - side][~both], rank[~both]))
         # The reader has already reported the pairs that a value made unacceptable.
-        silent = ~among(keys[side][~both], refused[1 - side])
+        silent = ~_among(keys[side][~both], refused[1 - side])
         unexplained.append(Unreturned(*(column[silent] for column in unreturned[side])))
     _note_unreturned(draft, unexplained)
     market = arrange((mutual[0], mutual[1]), (ranks[0], ranks[1]), capacity, renumber=False)
@@ -163,6 +165,11 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
 
 def projected(ranking: Choices, applications: Choices, of: Array) -> Choices:
     """The hospitals' choices: each applicant, at its value in the supervisor's `ranking`."""
+    return projection(ranking, applications, of)[0]
+
+
+def projection(ranking: Choices, applications: Choices, of: Array) -> tuple[Choices, Array]:
+    """The `projected` choices, and the row of the ranking that each came from."""
     keys = ranking.owner.astype(np.int64) << 32 | ranking.partner
     ranker = of[applications.partner]
     wanted = ranker.astype(np.int64) << 32 | applications.owner
@@ -173,12 +180,11 @@ def projected(ranking: Choices, applications: Choices, of: Array) -> Choices:
     # If every applicant is ranked, both sides share their rows, which spares matching them up.
     ranked = applications.where(is_ranked)
     rows = order[found[is_ranked]]
-    return Choices(
-        ranked.partner, ranked.owner, ranking.value[rows], lambda at: ranking.place(int(rows[at]))
-    )
+    value, place = ranking.value[rows], ranking.place
+    return Choices(ranked.partner, ranked.owner, value, lambda at: place(int(rows[at]))), rows
 
 
-def among(keys: Array, ascending: Array) -> Mask:
+def _among(keys: Array, ascending: Array) -> Mask:
     found: Mask = np.append(ascending, -1)[np.searchsorted(ascending, keys)] == keys
     return found
 

@@ -10,6 +10,7 @@ from ..arrays.basics import Array, run_starts
 from ..arrays.sorting import sorted_columns
 from ..errors import InputError
 from ..phrases import suggestion
+from . import limits
 from .draft import Choices, Draft, as_capacity
 from .lists import DOCTORS, HOSPITALS, SIDES
 from .names import Names, as_name, same_text
@@ -122,7 +123,7 @@ def listed_choices(
 def _flattened(lists: list[Any]) -> tuple[list[Any], Array, Array, bool]:
     """The members of all lists, their owners and ranks, and whether all are plain names.
 
-    Only ties are looked at one by one, and their members come last.
+    The members of ties come last, so that no step needs a loop in Python.
     """
     entries = list(chain.from_iterable(lists))
     sizes = np.fromiter(map(len, lists), np.int64, len(lists))
@@ -133,8 +134,11 @@ def _flattened(lists: list[Any]) -> tuple[list[Any], Array, Array, bool]:
     if lone.all():
         return entries, owner, rank, True
     tied = np.flatnonzero(~lone)
-    ties = [e if isinstance(e, _TIES) else [e] for e in map(entries.__getitem__, tied.tolist())]
-    rows = np.append(np.flatnonzero(lone), np.repeat(tied, list(map(len, ties))))
+    ties = list(map(entries.__getitem__, tied.tolist()))
+    if set(map(type, ties)) != {list}:
+        ties = [tie if isinstance(tie, _TIES) else [tie] for tie in ties]
+    lengths = np.fromiter(map(len, ties), np.int64, len(ties))
+    rows = np.append(np.flatnonzero(lone), np.repeat(tied, lengths))
     inside = list(chain.from_iterable(ties))
     members = [*compress(entries, is_lone), *inside]
     return members, owner[rows], rank[rows], _PLAIN.issuperset(map(type, inside))
@@ -154,7 +158,8 @@ def capacities_by_name(
                 f"{label}: {name!r} is not declared among the {SIDES[side]}"
                 + suggestion(name, names)
             )
-        found[names.index[name]] = as_capacity(value, f"{label}[{name!r}]")
+        is_plain = type(value) is int and 0 <= value <= limits.MAX_CAPACITY
+        found[names.index[name]] = value if is_plain else as_capacity(value, f"{label}[{name!r}]")
     return found
 
 

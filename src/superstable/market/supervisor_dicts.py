@@ -9,12 +9,13 @@ from ..arrays.basics import Array, run_starts
 from ..arrays.sorting import sorted_columns
 from ..errors import InputError
 from ..phrases import counted, listing, suggestion
-from .draft import Choices, Draft, Supervision, among, as_capacity, projected
+from .draft import Choices, Draft, Supervision, as_capacity, projected, projection
 from .from_dicts import Preferences, declared_names, draft_from_dicts, listed_choices
 from .lists import DOCTORS, HOSPITALS
 from .names import Names, as_name, same_text
 
 _KEYS = ("capacity", "hospitals", "ranking")
+_COLLECTIONS = (list, tuple, set, frozenset, range, np.ndarray)
 
 
 def draft_with_supervisors(
@@ -39,7 +40,7 @@ def draft_with_supervisors(
         extend(draft)
     limits = [as_capacity(e["capacity"], f"supervisors[{n!r}]") for n, e in entries.items()]
     of = _supervisor_of(draft.names[HOSPITALS], names, list(entries.values()))
-    draft.supervision = Supervision(names, of, np.array(limits, np.int32))
+    draft.supervision = Supervision(names, of, np.array(limits, np.int32), is_projected=True)
     ranked = _ranked_applicants(draft, draft.supervision, entries, doctors)
     draft.choices[HOSPITALS] = _accepted(draft, ranked)
     return draft
@@ -52,7 +53,7 @@ def _entries(supervisors: object) -> Mapping[Any, Mapping[str, Any]]:
         place = f"supervisors[{name!r}]"
         if not isinstance(entry, Mapping) or not set(_KEYS[:2]) <= set(entry) <= set(_KEYS):
             raise InputError(f'{place}: expected "capacity", "hospitals" and perhaps "ranking"')
-        if not isinstance(entry["hospitals"], list | tuple | set | frozenset | range | np.ndarray):
+        if not isinstance(entry["hospitals"], _COLLECTIONS):
             raise InputError(
                 f"{place}: expected a list of hospitals, not {entry['hospitals']!r:.60}"
             )
@@ -64,7 +65,7 @@ def _supervisor_of(hospitals: Names, names: Names, entries: list[Mapping[str, An
     for supervisor, (own_name, entry) in enumerate(zip(names, entries, strict=True)):
         place = f"supervisors[{own_name!r}]"
         for offered in entry["hospitals"]:
-            name = as_name(offered, place)
+            name = offered if type(offered) is str and offered in index else as_name(offered, place)
             if name not in index and (name := same_text(name, index)) not in index:
                 hint = suggestion(name, index)
                 raise InputError(f"{place}: {name!r} is not declared among the hospitals{hint}")
@@ -85,11 +86,9 @@ def _ranked_applicants(
     indifferent = np.array([ranking is None for ranking in lists.values()], np.bool_)
     lists = {name: [] if ranking is None else ranking for name, ranking in lists.items()}
     stated = listed_choices(lists, ("supervisors", "doctors"), (names, draft.names[0]), doctors)
-    supervisor, doctor = sorted_columns(of[applications.partner], applications.owner)
-    applied = supervisor.astype(np.int64) << 32 | doctor
-    idle = np.flatnonzero(~among(stated.owner.astype(np.int64) << 32 | stated.partner, applied))
-    note_idle_entries(draft, names, stated.owner[idle], stated.partner[idle])
-    tied = run_starts(applied) & indifferent[supervisor]
+    unranked = applications.where(indifferent[of][applications.partner])
+    supervisor, doctor = sorted_columns(of[unranked.partner], unranked.owner)
+    tied = run_starts(supervisor, doctor)
     owner = np.append(stated.owner, supervisor[tied])
     ranking = Choices(
         owner,
@@ -97,7 +96,11 @@ def _ranked_applicants(
         np.append(stated.value, np.zeros(tied.sum(), np.int32)),
         lambda at: f"supervisors[{names[owner[at]]!r}]",
     )
-    return projected(ranking, applications, of)
+    ranked, rows = projection(ranking, applications, of)
+    idle = np.flatnonzero(np.bincount(rows, minlength=len(owner)) == 0)
+    idle = idle[np.lexsort((ranking.value[idle], owner[idle]))]
+    note_idle_entries(draft, names, owner[idle], ranking.partner[idle])
+    return ranked
 
 
 def note_idle_entries(draft: Draft, supervisors: Names, owner: Array, doctor: Array) -> None:
