@@ -107,3 +107,16 @@ def test_best_is_the_strongest_notion_that_has_a_matching(market):
 def test_bad_options_are_refused(options):
     with pytest.raises(ss.InputError):
         ss.solve(ss.Instance.from_dicts({}, {}), **options)
+
+
+@given(markets(), st.sampled_from(["doctors", "hospitals"]))
+def test_the_short_cut_without_ties_agrees_with_the_lottery(market, side):
+    instance = build(market)
+    assert [lists.is_strict() for lists in instance.market] == [
+        lists.tie_starts().all() for lists in instance.market
+    ]
+    strict = build(market.reranked({agent: list(rank) for agent, rank in market.rank.items()}))
+    quick = ss.solve(strict, "weak", optimal=side)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("superstable.matching.solving.has_no_ties", lambda _: False)
+        assert ss.solve(strict, "weak", optimal=side) == quick

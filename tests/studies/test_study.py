@@ -7,7 +7,7 @@ import pytest
 
 import superstable as ss
 from superstable.optimize.clock import listener
-from superstable.studies import studying
+from superstable.studies import saved_rows, studying
 
 GRID = {"doctors": [10, 30], "ties": [0.05, 0.3], "list_length": 4}
 
@@ -50,7 +50,7 @@ def test_rows_are_the_repairs_of_the_generated_markets():
     rows = ss.study(GRID, 5, workers=1)
     assert len(rows) == 20
     for row in rows.to_dicts():
-        instance = ss.generate(**{name: row[name] for name in studying.SETTINGS})
+        instance = ss.generate(**{name: row[name] for name in saved_rows.SETTINGS})
         assert row["exists"] == ss.solve(instance).found
         assert row["doctors_to_delete"] == ss.repair(instance, "doctors").cost
         assert row["hospitals_to_delete"] == ss.repair(instance).cost
@@ -77,7 +77,9 @@ def test_an_interrupted_study_keeps_its_rows_and_resumes(tmp_path, monkeypatch, 
     assert 0 < kept < 120
     on_progress(lambda _: None)
     whole, measure, redone = ss.study(GRID, 30, workers=2), studying.measure, []
-    monkeypatch.setattr(studying, "measure", lambda plans: redone.extend(plans) or measure(plans))
+    monkeypatch.setattr(
+        studying, "measure", lambda plans, **_: redone.extend(plans) or measure(plans)
+    )
     assert ss.study(GRID, 30, output=path, workers=1).equals(whole)
     assert len(redone) == 120 - kept
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints
+from ..arrays.basics import Array
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
 from ..market.names import Names
 from ..market.naming import named_pairs
 from .certificates import STEPS, Certificate, Crowding, Leaf, Rejections, Search
+from .fields import PairNumbers
 from .questions import (
     AgentQuestion,
     AllocateQuestion,
@@ -34,6 +35,16 @@ TASKS: dict[type, str] = {
 
 
 def to_document(result: Record) -> dict[str, Any]:
+    document = outline(result)
+    for part in (document, document["certificate"]):
+        for key, value in part.items():
+            if isinstance(value, PairNumbers):
+                part[key] = list(map(list, named_pairs(result.instance, value.pairs)))
+    return document
+
+
+def outline(result: Record) -> dict[str, Any]:
+    """The document, with `PairNumbers` in it and in its certificate."""
     instance = result.instance
     return {
         "format": FORMAT if is_plain(instance.market) else EXTENDED_FORMAT,
@@ -48,9 +59,9 @@ def to_document(result: Record) -> dict[str, Any]:
         "question": _question_document(instance, result.question),
         "notes": list(instance.notes),
         "choices": {str(choice): count for choice, count in result.choices.items()},
-        "matching": _pair_lists(instance, result.chosen),
+        "matching": PairNumbers(result.chosen),
         "unmatched": result.unmatched,
-        "tie_dependent_pairs": _pair_lists(instance, result.fragile),
+        "tie_dependent_pairs": PairNumbers(result.fragile),
         "lost_on_a_tie": result.lost_on_a_tie,
         **_further_keys(result),
         "certificate": _certificate_document(instance, result.certificate),
@@ -65,16 +76,12 @@ def _further_keys(result: Record) -> dict[str, Any]:
     if result.efficient:
         keys |= {"efficient": True, "goals": [goal._asdict() for goal in result.goals]}
     if len(result.larger):
-        keys["larger_matching"] = _pair_lists(result.instance, result.larger)
+        keys["larger_matching"] = PairNumbers(result.larger)
     if isinstance(result.no_strong, Crowding):
         keys["no_strong"] = _certificate_document(result.instance, result.no_strong)
     elif result.no_strong:
         keys["no_strong"] = result.no_strong
     return keys
-
-
-def _pair_lists(instance: Instance, pairs: Ints) -> list[list[str]]:
-    return list(map(list, named_pairs(instance, pairs)))
 
 
 def _question_document(instance: Instance, question: Question) -> dict[str, Any]:
@@ -99,15 +106,15 @@ def _certificate_document(instance: Instance, proof: Certificate | None) -> dict
         return {}
     if isinstance(proof, Search):
         return _search_document(instance, proof)
-    pairs = _pair_lists(instance, proof.pairs)
     proposers = SIDES[proof.proposers]
     if isinstance(proof, Rejections):
         return {
             "method": "rejections",
             "proposers": proposers,
             "deficit": proof.deficit,
-            "rejections": pairs,
+            "rejections": PairNumbers(proof.pairs),
         }
+    pairs = named_pairs(instance, proof.pairs)
     steps = [[STEPS[step], *pair] for step, pair in zip(proof.steps.tolist(), pairs, strict=True)]
     return {"method": "crowding", "proposers": proposers, "steps": steps}
 
@@ -119,7 +126,7 @@ def _search_document(instance: Instance, proof: Search) -> dict[str, Any]:
             {"goal": goal, **_named_prices(instance, p)} for goal, p in proof.prices
         ]
     if proof.lottery is not None:
-        document["lottery"] = _pair_lists(instance, proof.lottery)
+        document["lottery"] = PairNumbers(proof.lottery)
     if proof.parts:
         document["parts"] = [
             {label: instance.names[side].take(agents[side]) for side, label in enumerate(SIDES)}

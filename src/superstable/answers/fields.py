@@ -1,6 +1,7 @@
 """The fields of a JSON document, with their types checked and their names resolved."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,13 @@ from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, find_pairs
 from ..market.names import as_name, same_text
 from ..phrases import suggestion
+
+
+@dataclass(frozen=True, eq=False)
+class PairNumbers:
+    """Stands in a document for a list of named pairs, which in millions are slow to build."""
+
+    pairs: Ints
 
 
 def part_of(document: Mapping[str, Any], key: str, kind: type) -> Any:
@@ -31,6 +39,8 @@ def number_of(document: Mapping[str, Any], key: str) -> float | None:
 
 
 def resolve_agents(instance: Instance, side: int, names: list[Any], place: str) -> Ints:
+    if not names:
+        return NOTHING
     index = instance.names[side].index
     try:
         return np.fromiter(map(index.__getitem__, names), np.int32, len(names))
@@ -65,6 +75,12 @@ def resolve_pairs(instance: Instance, rows: list[Any], place: str) -> Ints:
     for at in np.flatnonzero(pairs < 0)[:1]:
         raise MismatchError(f"{place}: {rows[at][0]} and {rows[at][1]} do not both list each other")
     return pairs
+
+
+def pairs_under(instance: Instance, document: Mapping[str, Any], key: str) -> Ints:
+    if isinstance(known := document.get(key), PairNumbers):
+        return known.pairs
+    return resolve_pairs(instance, part_of(document, key, list), key)
 
 
 def whole_numbers(values: object, place: str) -> Array:

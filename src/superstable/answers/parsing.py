@@ -13,7 +13,7 @@ from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import as_name
 from .certificates import Crowding
 from .document import EXTENDED_FORMAT, FORMAT, TASKS
-from .fields import number_of, part_of, resolve_agents, resolve_pairs, rows_of
+from .fields import number_of, pairs_under, part_of, resolve_agents, resolve_pairs, rows_of
 from .questions import (
     AllocateQuestion,
     DeleteQuestion,
@@ -62,7 +62,7 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
         _question(instance, document, (len(doctors), len(hospitals))),
         document["status"],
         stability,
-        resolve_pairs(instance, part_of(document, "matching", list), "matching"),
+        pairs_under(instance, document, "matching"),
         (doctors, hospitals),
         dict(zip(changed, seats.values(), strict=True)),
         number_of(document, "cost"),
@@ -70,12 +70,10 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
         certificate_from(instance, part_of(document, "certificate", dict)),
         optimal,
         seed,
-        resolve_pairs(
-            instance, part_of(document, "tie_dependent_pairs", list), "tie_dependent_pairs"
-        ),
+        pairs_under(instance, document, "tie_dependent_pairs"),
         tuple(map(_goal, part_of(document, "goals", list))),
         part_of(document, "efficient", bool),
-        resolve_pairs(instance, part_of(document, "larger_matching", list), "larger_matching"),
+        pairs_under(instance, document, "larger_matching"),
         _no_strong(instance, document),
         _moved_ahead(instance, part_of(document, "tie_breaks", dict)),
     )

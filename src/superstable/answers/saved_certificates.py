@@ -13,7 +13,15 @@ from ..market.lists import SIDES
 from ..market.names import as_name
 from .certificates import STEPS, Certificate, Crowding, Leaf, Part, Prices, Rejections, Search
 from .document import priced_groups
-from .fields import number_of, part_of, resolve_agents, resolve_pairs, rows_of, whole_numbers
+from .fields import (
+    number_of,
+    pairs_under,
+    part_of,
+    resolve_agents,
+    resolve_pairs,
+    rows_of,
+    whole_numbers,
+)
 
 
 def certificate_from(instance: Instance, document: Mapping[str, Any]) -> Certificate | None:
@@ -30,7 +38,7 @@ def certificate_from(instance: Instance, document: Mapping[str, Any]) -> Certifi
             deficit = number_of(document, "deficit")
             if deficit is None or deficit != math.floor(deficit):
                 raise InputError("deficit: expected a whole number")
-            pairs = resolve_pairs(instance, part_of(document, "rejections", list), "rejections")
+            pairs = pairs_under(instance, document, "rejections")
             return Rejections(proposers, pairs, int(deficit))
         rows = rows_of(part_of(document, "steps", list), 3, "steps")
         for row in rows:
@@ -46,7 +54,7 @@ def _search(instance: Instance, document: Mapping[str, Any]) -> Search:
     def objects(key: str) -> list[Any]:
         return [part_of({key: entry}, key, dict) for entry in part_of(document, key, list)]
 
-    drawn = resolve_pairs(instance, part_of(document, "lottery", list), "lottery")
+    drawn = pairs_under(instance, document, "lottery")
     return Search(
         as_name(document.get("solver"), "solver"),
         tuple(_prices(instance, entry) for entry in objects("prices")),

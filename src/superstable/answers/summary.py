@@ -16,7 +16,10 @@ LARGE_SHARE = 0.25
 
 def large_share(result: Record, side: int) -> float:
     """The share of a side that is deleted if that is large, and otherwise 0."""
-    gone, agents = len(result.removed[side]), len(result.instance.names[side])
+    return share_if_large(len(result.removed[side]), len(result.instance.names[side]))
+
+
+def share_if_large(gone: int, agents: int) -> float:
     return gone / agents if gone > max(2, LARGE_SHARE * agents) else 0
 
 

@@ -157,6 +157,12 @@ def goal_claim(goal: Goal, first: bool) -> str:
     return f"{none} gives more than {counted(goal.bound, f'{choice} choice')}"
 
 
+def _reached(goal: Goal) -> str:
+    if goal.name == "choice sum":
+        return f"Its choice numbers add up to {goal.value:,}"
+    return f"It {'places' if goal.name == 'placed' else 'gives'} {goal.value:,}"
+
+
 def aim_sentences(result: Record) -> list[str]:
     """Which part of the aim is proven, and the bound for the rest."""
     goals, lines = stated_goals(result), []
@@ -165,7 +171,7 @@ def aim_sentences(result: Record) -> list[str]:
         if goal.value == goal.bound:
             lines.append(f"{claim[0].upper()}{claim[1:]} (proven).")
         else:
-            lines.append(f"Not proven best: this has {goal.value:,}, and {claim}.")
+            lines.append(f"{_reached(goal)}; {claim}, so it may not be the best.")
     if later := goals[GOALS_SHOWN:]:
         proven = all(goal.value == goal.bound for goal in later)
         lines.append(

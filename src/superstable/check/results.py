@@ -151,12 +151,12 @@ def _summary_problems(result: Result, document: Mapping[str, Any]) -> list[str]:
         "lost_on_a_tie": lambda: sorted(result.lost_on_a_tie),
     }
 
+    known = {*result.unmatched, *result.lost_on_a_tie}
+
     def stated(key: str) -> object:
         value = document[key]
         if isinstance(value, list):
-            return sorted(
-                same_text(str(name), result.instance.names[DOCTORS].index) for name in value
-            )
+            return sorted(same_text(str(name), known) for name in value)
         return {str(choice): n for choice, n in value.items()} if isinstance(value, dict) else value
 
     return [

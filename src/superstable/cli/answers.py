@@ -4,6 +4,7 @@ from typing import Annotated
 
 import superstable as ss
 
+from ..output.result_json import json_pieces
 from .app import (
     output_option,
 )
@@ -17,7 +18,9 @@ Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors 
 
 
 def show(answer: Saved | ss.Verification | ss.Explanation, as_json: bool) -> None:
-    if as_json:
+    if as_json and isinstance(answer, ss.Result):
+        say("".join(json_pieces(answer, ascii_only=True)))
+    elif as_json:
         say_json(answer.to_dict())
     elif isinstance(answer, Saved):
         say(f"Read {answer.instance}.\n\n{answer}")

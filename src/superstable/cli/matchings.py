@@ -55,7 +55,7 @@ def solve(
     show(result, as_json)
     if result.status == "infeasible" and not as_json:
         say("\nWays forward:")
-        for text, verb, options in ways_forward(instance, time_limit):
+        for text, verb, options in ways_forward(result, time_limit):
             say(f"  {printable(text)}")
             say(printable(f"      superstable {verb} {source} {options}".rstrip()))
     save(result, output)

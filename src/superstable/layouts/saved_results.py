@@ -1,5 +1,6 @@
 """A result in any form that people keep one, as a document."""
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,6 +20,7 @@ from ..tables import headers
 from ..tables.cells import MISSING, clean_name
 from ..tables.options import Options
 from ..tables.table import Table
+from .large_results import large_document
 from .opening import as_table, open_source
 from .pairs import name_columns
 
@@ -90,6 +92,8 @@ def as_document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]
             p for p in result if not (isinstance(p, list | tuple) and p[1:] in ([None], (None,)))
         ]
         return "the matching", {"status": "feasible", "matching": placed}
+    if (large := large_document(instance, result)) is not None:
+        return os.fspath(result), large
     options = Options()
     opened = open_source(result, "the result", options)
     if opened.kind != "json":

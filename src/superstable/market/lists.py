@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, Mask, frozen, indices, run_starts
+from ..arrays.basics import BLOCK, Array, Ints, Mask, frozen, indices, run_starts, together
 from ..arrays.sorting import sort_order
 from .kinds import Side
 
@@ -70,7 +70,11 @@ class Lists(NamedTuple):
         return bounds[tie - 1], bounds[tie]
 
     def is_strict(self) -> bool:
-        return bool(self.tie_starts().all())
+        """Whether equal neighbours occur only where one list ends and the next starts."""
+        blocks = (self.rank[at : at + BLOCK + 1] for at in range(0, self.pairs, BLOCK))
+        equal = sum(np.count_nonzero(block[1:] == block[:-1]) for block in blocks)
+        seams = self.start[run_starts(self.start) & (self.start > 0) & (self.start < self.pairs)]
+        return bool(equal == np.count_nonzero(self.rank[seams] == self.rank[seams - 1]))
 
     def is_unit(self) -> bool:
         return bool(self.capacity.max(initial=0) <= 1)
@@ -94,6 +98,10 @@ Market = tuple[Lists, Lists]
 def is_plain(market: Market) -> bool:
     """Whether there are no supervisors, and no doctor has several places."""
     return market[HOSPITALS].supervisors is None and market[DOCTORS].is_unit()
+
+
+def has_no_ties(market: Market) -> bool:
+    return all(together(market[DOCTORS].pairs, *(lists.is_strict for lists in market)))
 
 
 def open_agents(market: Market) -> tuple[Mask, Mask]:

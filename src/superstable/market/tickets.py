@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 from hashlib import blake2b
+from threading import Lock
 
 import numpy as np
 
@@ -17,17 +18,23 @@ Tickets = Callable[[int, Array], Array]
 
 def draw(names: Names, label: str, seed: int) -> Array:
     """A number for each name, from the seed and the name alone."""
-    digests = (blake2b(f"{seed}:{label}:{name}".encode(), digest_size=8).digest() for name in names)
-    return np.frombuffer(b"".join(digests), ">u8").astype(np.uint64)
+    begun, digests = blake2b(f"{seed}:{label}:".encode(), digest_size=8).copy, bytearray()
+    for name in names:  # a copy of the hash costs half as much as a new one
+        state = begun()
+        state.update(name.encode())
+        digests += state.digest()
+    return np.frombuffer(digests, ">u8").astype(np.uint64)
 
 
 def lottery_tickets(instance: Instance, seed: int, lottery: str) -> Tickets:
     """The names are drawn when a ticket is first asked for, so a market without ties draws none."""
     market, merged = instance.market, instance.market[HOSPITALS].supervisors
 
-    @cache
+    once, turn = cache(lambda side: draw(instance.names[side], SIDES[side], seed)), Lock()
+
     def drawn(side: int) -> Array:
-        return draw(instance.names[side], SIDES[side], seed)
+        with turn:  # the two sides' threads would each draw the doctors
+            return once(side)
 
     def tickets(side: int, pairs: Array) -> Array:
         doctor, hospital = ends(market, pairs)

@@ -8,7 +8,7 @@ from ..answers.questions import AllocateQuestion, SolveQuestion
 from ..answers.result import Result
 from ..arrays.basics import NOTHING, Ints
 from ..market.instance import Instance, require_instance
-from ..market.lists import DOCTORS, Lists, is_plain
+from ..market.lists import DOCTORS, has_no_ties, is_plain
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from .best_weak import Shuffled, best_weak, checked_result, drawn_matching
 from .solving import firm_result
@@ -74,7 +74,7 @@ def _drawn_strong(result: Result, seed: int, clock: Clock) -> Result:
 def _larger(firm: Result, seed: int, clock: Clock) -> Ints:
     """A weakly stable matching that places more, if a short search finds one."""
     instance = firm.instance
-    if clock.expired or (is_plain(instance.market) and all(map(Lists.is_strict, instance.market))):
+    if clock.expired or (is_plain(instance.market) and has_no_ties(instance.market)):
         return NOTHING
     brief = replace(clock, deadline=min(clock.deadline, time.monotonic() + LOOK_SECONDS))
     found = best_weak(

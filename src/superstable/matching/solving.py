@@ -9,7 +9,7 @@ from ..answers.result import Result
 from ..check.efficiency import gainers
 from ..market.instance import Instance, require_instance, require_plain
 from ..market.kinds import Lottery, Side, Stability
-from ..market.lists import DOCTORS, SIDES, is_plain
+from ..market.lists import DOCTORS, SIDES, has_no_ties, is_plain
 from ..market.naming import side_option
 from ..market.tickets import lottery_tickets
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
@@ -58,6 +58,12 @@ def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> R
     firm = firm_result(instance, question, side, clock)
     if firm.found or question.stability in ("super", "strong"):
         return firm
+    if not question.largest and is_plain(instance.market) and has_no_ties(instance.market):
+        outcome = propose(instance.market, side)  # nothing to draw, and no pair depends on a tie
+        stable = outcome.matching(outcome.held())
+        return Result(
+            instance, question, "solved", "weak", stable, cost=0, lower_bound=0, seed=question.seed
+        )
     chosen = drawn_matching(instance, question.seed, question.lottery, side)
     if question.largest:
         result = best_weak(instance, question, chosen, question.seed, clock)
@@ -100,9 +106,11 @@ def lottery_advice(result: Record) -> list[str]:
     """Say so if `allocate` would do better than a plain lottery. It takes near-linear time."""
     instance, many = result.instance, result.instance.words.many(DOCTORS)
     market = instance.market
+    if market[DOCTORS].pairs > ADVISED_PAIRS:
+        return [f"allocate may do better for the {many}."]
     if len(gainers(market, result.chosen)):
         return [f"allocate would give some {many} a better place, with none worse off."]
-    if market[DOCTORS].pairs <= ADVISED_PAIRS and is_plain(market):
+    if is_plain(market):
         most = len(large_matching(market, lottery_tickets(instance, result.seed or 0, "single")))
         if most > len(result.chosen):
             return [f"allocate would place more {many}: at least {most:,}."]

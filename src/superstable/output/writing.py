@@ -1,6 +1,7 @@
 """`write`: an instance, a result or a frontier, in the format that the file's name asks for."""
 
 import json
+from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,8 +13,9 @@ from ..market.instance import Instance
 from ..market.kinds import FilePath, Source, WrittenFormat
 from ..tables.cells import clean_name, guarded
 from ..tables.options import BRACKET_FORMATS
-from .atomic import write_text
+from .atomic import replacing, write_text
 from .markets import bracket_text, instance_json, pair_rows, require_room
+from .result_json import json_pieces
 from .result_tables import sheets_of
 from .spreadsheets import write_rows, write_sheets
 
@@ -49,7 +51,10 @@ def write(
             "write takes an Instance, or a Result, Frontier or Questions with no format"
         )
     suffix = require_suffix(path, RESULT_SUFFIXES)
-    if suffix == ".json":
+    if suffix == ".json" and isinstance(item, Result):
+        with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(chain(json_pieces(item, ascii_only=False), "\n"))
+    elif suffix == ".json":
         write_text(path, json.dumps(item.to_dict(), ensure_ascii=False) + "\n")
     elif suffix == ".xlsx":
         write_sheets(path, sheets_of(item))

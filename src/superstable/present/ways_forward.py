@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..answers.certificates import Rejections
 from ..answers.questions import SolveQuestion
-from ..answers.summary import large_share, placed_phrase
+from ..answers.result import Result
+from ..answers.summary import placed_phrase, share_if_large
 from ..answers.verdicts import ADJECTIVE, change_phrase
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
+from ..matching.procedure import propose
 from ..matching.solving import answer_solve
 from ..optimize.clock import Clock, running
 from ..phrases import counted
@@ -28,12 +31,12 @@ class Way(NamedTuple):
     options: str = ""
 
 
-def ways_forward(instance: Instance, time_limit: float | None) -> list[Way]:
+def ways_forward(failed: Result, time_limit: float | None) -> list[Way]:
     """From the mildest to the most drastic."""
     with running(time_limit) as clock:
         brief = replace(clock, deadline=min(clock.deadline, time.monotonic() + MOST_SECONDS))
-        mild = list(_with_everyone_kept(instance, brief))
-    return [*mild, *_repairs(instance), Way("To see which ties are to blame:", "explain")]
+        mild = list(_with_everyone_kept(failed.instance, brief))
+    return [*mild, *_repairs(failed), Way("To see which ties are to blame:", "explain")]
 
 
 def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
@@ -54,13 +57,14 @@ def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
         yield Way("To let people choose which way their ties fall:", "ask")
 
 
-def _repairs(instance: Instance) -> Iterator[Way]:
-    market = instance.market
+def _repairs(failed: Result) -> Iterator[Way]:
+    instance, market, proof = failed.instance, failed.instance.market, failed.certificate
     linear = [side for side in (HOSPITALS, DOCTORS) if market[side].is_simple()]
     for side in linear:
-        result = repair(instance, SIDES[side])
-        text = f"{change_phrase(result).capitalize()} makes a super-stable matching exist."
-        if share := large_share(result, side):
+        known = isinstance(proof, Rejections) and proof.proposers != side and proof.deficit
+        fewest = known or propose(market, 1 - side).deficit
+        text = f"Deleting {instance.words.count(side, fewest)} makes a super-stable matching exist."
+        if share := share_if_large(fewest, market[side].agents):
             text += f" That is {share:.0%} of them, so it may be no practical remedy."
         yield Way(text, "repair", f"--delete {SIDES[side]}")
     for seats in ("add", "remove") if is_plain(market) and market[DOCTORS].is_strict() else ():

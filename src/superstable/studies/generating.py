@@ -78,7 +78,8 @@ def recipe(**arguments: Any) -> Recipe:
     _require_between("ties", ties, 1)
     settings |= {name: ties for name in ("doctor_ties", "hospital_ties") if settings[name] is None}
     left_out = [name for name in ("hospitals", "supervisor_capacity") if settings[name] is None]
-    made = Recipe(**settings | dict.fromkeys(left_out, 0))
+    settings |= dict.fromkeys(left_out, 0)
+    made = Recipe(**settings)
     enough: dict[str, Any] = {
         "hospitals": -(-made.doctors * made.places // max(1, made.capacity)),
         "supervisor_capacity": -(-made.doctors // made.supervisors) if made.supervisors else 0,
