@@ -148,3 +148,9 @@ def test_anonymous_responses_go_by_their_numbers(read):
 def test_a_form_without_responses(read):
     with pytest.raises(ss.InputError, match="no rows below this header"):
         read("Timestamp,Name,Rank [A],Rank [B]", indifferent="hospitals")
+
+
+def test_a_doubt_in_one_headerless_table_does_not_spoil_the_other(read):
+    doctors = "Avi,Quill,we row on most days,Rook,Remarks / Bea,Rook,she likes my books,Quill,seen"
+    hospitals = "Quill,Avi,a very good listener,Bea / Rook,Bea,we often cook together,Avi"
+    assert read(doctors, hospitals).doctors == ("Avi", "Bea")

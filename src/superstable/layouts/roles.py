@@ -22,7 +22,7 @@ class Known(NamedTuple):
 
     @classmethod
     def of(cls, own: Iterable[str] = (), others: Iterable[str] = ()) -> "Known":
-        return cls(frozenset(map(folded, own)), frozenset(map(folded, others)))
+        return cls(*(frozenset(map(folded, names)) - {""} for names in (own, others)))
 
 
 class Found(NamedTuple):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from enum import IntEnum
 from itertools import pairwise
 
 import numpy as np
@@ -13,12 +14,19 @@ from ..phrases import counted, folded, listing
 from ..tables import headers, times
 from ..tables.cells import clean_name
 from ..tables.options import ROLES
+from ..tables.profiles import Profile
 from ..tables.table import BLANK, Table
 from .roles import HEADED, TOLD, Found, Reading, Roles, doubt, is_form, spoken_for, time_columns
 
 DISTINCT = "its values differ from row to row"
 # A phone number, a network address or a random token tells rows apart, but names nobody.
 _MACHINE_MADE = re.compile(r"\+?[\d()]+( [\d-]+)+|\d+(\.\d+){3}|(?=.*[a-z])(?=.*\d)[A-Z]_\w{12,}")
+
+
+class Worth(IntEnum):
+    """How well a column's cells would do as names."""
+
+    NONE, NUMBER, TOKEN, ID, EMAIL, CODE, NAME = range(7)
 
 
 def find_names(
@@ -99,36 +107,36 @@ def _by_header(table: Table, side: int, free: list[int]) -> tuple[int, ...]:
     return (parts[0], parts[1]) if is_whole else ()
 
 
+def _worth(profile: Profile) -> Worth:
+    values = profile.values
+    if profile.is_prose or 4 * sum(";" in cell for cell in values) > len(values):
+        return Worth.NONE
+    if 2 * sum(map(bool, map(_MACHINE_MADE.fullmatch, values))) > len(values):
+        return Worth.TOKEN
+    if profile.kind == "text":
+        return Worth.CODE if profile.is_code else Worth.NAME
+    if not profile.is_whole:
+        return Worth.EMAIL if profile.kind == "email" else Worth.NONE
+    return Worth.ID if min(map(len, values)) > 3 else Worth.NUMBER
+
+
 def _by_cells(table: Table, free: list[int]) -> int:
     """The first column of names that vary about as much as any. Failing that, of ids."""
-
-    def worth(at: int) -> int:
-        profile = table.profile(at)
-        if profile.is_prose or 4 * sum(";" in c for c in profile.values) > len(profile.values):
-            return 0
-        if 2 * sum(map(bool, map(_MACHINE_MADE.fullmatch, profile.values))) > len(profile.values):
-            return 2
-        if profile.kind == "text":
-            return 5 if profile.is_code else 6
-        is_id = profile.is_whole and min(map(len, profile.values)) > 3
-        return 4 if profile.kind == "email" else 3 if is_id else int(profile.is_whole)
-
-    def variety(at: int) -> int:
-        """First names repeat, but seldom along with the next column."""
-        own = table.profile(at)
-        if at + 1 not in free or worth(at) + worth(at + 1) < 12 or len(own.values) < 4:
-            return len(own.values)
-        both = set(zip(own.cells, table.profile(at + 1).cells, strict=True))
-        return len(both) if len(table.profile(at + 1).values) > 3 else len(own.values)
-
-    varied = [at for at in free if worth(at) and 2 * variety(at) >= len(table.profile(at).filled)]
+    worth = {at: _worth(table.profile(at)) for at in free}
+    variety = {at: len(table.profile(at).values) for at in free}
+    for at in free:  # first names repeat, but seldom along with the next column
+        if worth[at] == worth.get(at + 1) == Worth.NAME and min(variety[at], variety[at + 1]) > 3:
+            rows = zip(table.profile(at).cells, table.profile(at + 1).cells, strict=True)
+            variety[at] = len(set(rows))
+    varied = [at for at in free if worth[at] and 2 * variety[at] >= len(table.profile(at).filled)]
     # Answers such as a subject repeat more than people resubmit.
-    ids = [at for at in varied if worth(at) > 1 or _numbers_responses(table, at)]
-    most = max(map(variety, ids), default=0)
-    varied = [at for at in varied if 3 * variety(at) + 1 >= 2 * most] or free
-    alike = [at for at in varied if worth(at) == max(map(worth, varied))]
-    most = max(map(variety, alike))
-    return next(at for at in alike if variety(at) + 1 >= 0.8 * most)
+    ids = (at for at in varied if worth[at] > Worth.NUMBER or _numbers_responses(table, at))
+    most = max(map(variety.__getitem__, ids), default=0)
+    varied = [at for at in varied if 3 * variety[at] + 1 >= 2 * most] or free
+    best = max(map(worth.__getitem__, varied))
+    alike = [at for at in varied if worth[at] == best]
+    most = max(map(variety.__getitem__, alike))
+    return next(at for at in alike if variety[at] + 1 >= 0.8 * most)
 
 
 def _named_by(table: Table, side: int, columns: Sequence[int], meaning: str = "") -> Reading:
