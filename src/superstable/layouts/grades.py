@@ -11,7 +11,7 @@ from ..arrays.basics import Array
 from ..phrases import folded
 from ..tables import headers
 from ..tables.cells import MISSING, as_number, clean_name, is_number
-from ..tables.table import Table
+from ..tables.table import Table, remembered
 from .preferences import ORDER
 
 Scale = Literal["grades", "places", "numbers", "ticks", "words", "empty"]
@@ -31,6 +31,7 @@ def item_of(header: str) -> str:
     return clean_name(grid[1] if grid else header)
 
 
+@remembered
 def scale_of(table: Table, column: int) -> Scale:
     """What kind of values a column could hold."""
     if isinstance(table.columns[column], np.ndarray):
@@ -39,6 +40,8 @@ def scale_of(table: Table, column: int) -> Scale:
     cells = table.profile(column).values
     if not cells:  # the column may fill up further down
         cells = set(map(clean_name, table.distinct(column)[0]))
+    if cells and not options.grades and not options.unacceptable and _are_plain(cells):
+        return "numbers"
     barred, grades = (set(map(folded, given)) for given in (options.unacceptable, options.grades))
     if any(folded(cell) in grades for cell in cells):
         return "grades"
@@ -56,6 +59,10 @@ def scale_of(table: Table, column: int) -> Scale:
         return "words"  # lists of ids
     numeric = any(is_number(cell) or cell.casefold() in ("nan", "inf", "-inf") for cell in cells)
     return "numbers" if numeric or _is_labelled_scale(table, column, cells) else "words"
+
+
+def _are_plain(cells: set[str]) -> bool:
+    return all(cell.replace(".", "", 1).isdecimal() for cell in cells)
 
 
 def _is_labelled_scale(table: Table, column: int, cells: set[str]) -> bool:

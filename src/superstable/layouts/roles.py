@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..phrases import folded, listing
 from ..tables import headers
 from ..tables.options import ColumnReading, SourceReading
-from ..tables.table import Table
+from ..tables.table import Table, remembered
 
 TOLD, HEADED = "you said so", "its header says so"
 _KINDS = {"empty": "empty", "number": "numbers", "time": "dates or times", "email": "addresses"}
@@ -83,6 +83,7 @@ def phrase(table: Table, columns: Sequence[int]) -> str:
     return f"{shown[0]} to {shown[-1]}" if len(shown) > 3 else listing(shown, len(shown))
 
 
+@remembered
 def is_form(table: Table) -> bool:
     return bool(time_columns(table))
 
@@ -92,12 +93,13 @@ def time_columns(table: Table) -> list[int]:
     return [at for at in first if table.profile(at).kind == "time" and at not in table.ignored()]
 
 
-def spoken_for(table: Table) -> set[int]:
+@remembered
+def spoken_for(table: Table) -> frozenset[int]:
     """The columns that cannot be choices or values, by the user's word or their header."""
     roles = ("doctor", "hospital", "capacity", "priority", "supervisor")
     named = {at for role in roles for at in table.columns_for(role)}
     seats = {at for at, header in enumerate(table.header) if headers.is_capacity(header)}
-    return named | table.ignored() | (set() if table.columns_for("capacity") else seats)
+    return frozenset(named | table.ignored() | (set() if table.columns_for("capacity") else seats))
 
 
 def record(table: Table, layout: str, found: Mapping[str, Found], is_inferred: bool) -> None:

@@ -10,6 +10,7 @@ _PADDING = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
+_SHORT_DECIMAL = re.compile(r"[0-9]{1,99}(?:\.[0-9]+)?")  # which needs no parsing to be a number
 _ORDINAL = re.compile(r"(\d+)(?:st|nd|rd|th)(?: choice)?|choice (\d+)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -90,6 +91,8 @@ def as_number(cell: str, mark: str = ".") -> float:
 
 
 def is_number(cell: str) -> bool:
+    if _SHORT_DECIMAL.fullmatch(cell):
+        return True
     try:
         return not math.isnan(as_number(cell))
     except ValueError:

@@ -58,7 +58,7 @@ def large_table(head: str, content: Path | bytes, source: str, options: Options)
     return Table(
         source,
         [header[at] for at in kept],
-        [frame[:, at].to_numpy() if frame.dtypes[at].is_integer() else frame[:, at] for at in kept],
+        [cells.to_numpy() if cells.dtype.is_integer() else cells for cells in frame[:, kept]],
         lines,
         options,
         header_line=sample[heading.titles][0],

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Concatenate, NamedTuple, ParamSpec, TypeVar, cast
 
 import numpy as np
 
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
     Cells = Sequence[str] | Array | Series
 
+P = ParamSpec("P")
+R = TypeVar("R")
 BLANK = -1
 SAMPLE_CELLS = 100_000
 
@@ -51,6 +54,7 @@ class Table:
     title: str = ""  # a sheet's or a file's name, which may say whose preferences it holds
     faults: Sequence[Fault] = ()
     _profiles: dict[int, Profile] = field(default_factory=dict, init=False, repr=False)
+    _found: dict[tuple[object, ...], Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def place(self) -> Callable[[int | np.integer], str]:
@@ -202,6 +206,18 @@ class Table:
         if unused:
             count, which = counted(len(unused), "column"), listing(unused, len(unused), 12)
             self.note(f"Ignored {count} of {self.source}: {which}.")
+
+
+def remembered(find: Callable[Concatenate[Table, P], R]) -> Callable[Concatenate[Table, P], R]:
+    """Keep what a function finds in a table. A matrix is asked again for each of its columns."""
+
+    @wraps(find)
+    def recall(table: Table, /, *arguments: P.args, **named: P.kwargs) -> R:
+        if (key := (find, *arguments, *named.items())) not in table._found:
+            table._found[key] = find(table, *arguments, **named)
+        return cast(R, table._found[key])
+
+    return recall
 
 
 def _numbered(cells: Sequence[str]) -> tuple[list[str], Ints]:
