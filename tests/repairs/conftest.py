@@ -18,4 +18,6 @@ def method(request):
         if request.param == "relaxation and HiGHS":
             patch.setattr(anytime, "RELAX_FROM_PAIRS", 0)
             patch.setattr(anytime, "MOST_ROUNDS", 3)
+            patch.setattr(curve, "RELAX_FROM_PAIRS", 0)
+            patch.setattr(curve, "ROUNDS_PER_ENTRY", 2)
         yield

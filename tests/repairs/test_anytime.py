@@ -135,3 +135,12 @@ def test_strong_stability_stops_with_the_clock():
     best = ss.solve(instance, "best", time_limit=0)
     assert "Strong stability was skipped" in str(best)
     assert_verifies(best)
+
+
+def test_the_frontier_is_the_same_without_its_relaxations(monkeypatch):
+    instance = ss.generate(160, list_length=5, ties=0.2, seed=1)
+    relaxed = ss.frontier(instance, time_limit=None)
+    monkeypatch.setattr("superstable.repairs.frontier_curve.RELAX_FROM_PAIRS", 10**9)
+    exact = ss.frontier(instance, time_limit=None)
+    assert relaxed.complete
+    assert [point[:3] for point in relaxed] == [point[:3] for point in exact]

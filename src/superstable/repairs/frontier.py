@@ -15,7 +15,7 @@ from .deletion.answering import Deletion
 from .deletion.task import DeletionTask
 
 MOST_PARTS = 500  # the largest are traced as one, to keep their combination small
-SEARCH_SHARE = 0.85  # the rest of the time is for building and checking each point's matching
+SEARCH_SHARE = 0.9  # the rest of the time is for building and checking each point's matching
 
 
 def frontier(instance: Instance, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Frontier:

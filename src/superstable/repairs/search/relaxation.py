@@ -111,6 +111,11 @@ class Relaxation:
         self.steps = self.since_restart = 0
         self.duals, self.best = np.zeros(len(need)), np.zeros(standing.parts)
 
+    def start_from(self, other: "Relaxation") -> None:
+        """Take up where another left off, whose rows differ only in what they need."""
+        self.primal[:3], self.dual[:3] = other.primal[2], other.dual[2]
+        self.duals, self.steps = other.duals, other.steps
+
     def advance(self, steps: int) -> None:
         if self.since_restart >= max(RESTART_SHARE * self.steps, 1):
             self.primal[:2], self.dual[:2] = self.primal[2], self.dual[2]
