@@ -5,13 +5,17 @@ import platform
 import sys
 import warnings
 
-from . import exact, linear, schemes
+from . import allocating, commands, exact, linear, reading, schemes, supervising, ties
 
 BENCHMARKS = {
     function.__name__: function
     for function in (
         *(linear.dicts, linear.arrays, linear.csv, linear.startup, linear.growth, linear.extremes),
-        *(exact.proofs, exact.open_markets, exact.large, exact.frontiers),
+        *(reading.dense, commands.weak, commands.beside, commands.first_run),
+        *(allocating.allocations, allocating.large_allocations),
+        *(supervising.supervised_dicts, supervising.supervised_growth),
+        *(ties.ties, ties.ties_growth, ties.questions),
+        *(exact.proofs, exact.certificates, exact.open_markets, exact.large, exact.frontiers),
         *(schemes.wpi, schemes.strong, schemes.page),
     )
 }

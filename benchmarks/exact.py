@@ -1,12 +1,13 @@
 """Deletion on both sides."""
 
+import json
 from functools import partial
 
 import numpy as np
 
 import superstable as ss
 
-from .measure import installed, shared, show, timed, warm_up
+from .measure import SCRATCH, installed, shared, show, timed, warm_up
 
 OPEN = ("n1000-list10-ties30", "n60-list60-ties50")
 
@@ -58,7 +59,7 @@ def _compare(label, instance):
 def proofs():
     """To a proof, against the plain model in HiGHS (whose building is not timed)."""
     warm_up()
-    for path in shared("generated/*.json"):
+    for path in shared("generated/n*.json"):
         if path.stem not in OPEN:
             _compare(path.stem, ss.read(path))
             seconds = min(installed()("repair", path, "--delete", "both")[0] for _ in range(2))
@@ -85,7 +86,29 @@ def large():
 
 
 def frontiers():
-    """The whole frontier command on each speed-dating evening."""
+    """The whole frontier command on each speed-dating evening, and the call on a large market."""
     for path in shared("speed-dating/*.csv"):
         assert ss.frontier(ss.read(path)).complete
         show(f"{path.stem}: {installed()('frontier', path)[0]:.2f} s")
+    warm_up()
+    for path in shared("generated/n1000-list10-ties10.json"):
+        seconds, found = timed(partial(ss.frontier, ss.read(path)))
+        proven = sum(point.proven for point in found)
+        show(
+            f"{path.stem}: {proven} of {len(found)} proven, complete {found.complete}, {seconds:.0f} s"
+        )
+
+
+def certificates():
+    """Two-sided deletion with nothing on trust: the search, the certificate and the check."""
+    warm_up()
+    solved = [path for path in shared("generated/n*.json") if path.stem not in OPEN]
+    for path in solved + shared("speed-dating/*.csv"):
+        instance = ss.read(path)
+        seconds, result = timed(partial(ss.repair, instance, "both", certify=path not in solved))
+        ss.write(result, SCRATCH / "result.json")
+        checking, checked = timed(partial(ss.verify, instance, SCRATCH / "result.json"))
+        assert checked
+        assert not checked.on_trust
+        size = len(json.dumps(result.to_dict()["certificate"])) / 1e3
+        show(f"{path.stem}: {seconds:.2f} s, {size:.1f} kB, checked in {checking:.3f} s")

@@ -1,6 +1,7 @@
 """Timers, and the markets that several benchmarks share."""
 
 import atexit
+import json
 import os
 import shutil
 import statistics
@@ -8,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -46,11 +47,11 @@ def medians(*jobs, runs=5):
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
-def process(*command, env=None):
+def process(*command, env=None, code=0):
     """A whole command's seconds, and the peak gigabytes of its largest process."""
     launch = [sys.executable, "-c", _LAUNCHER, *map(str, command)]
     seconds, peak, status = subprocess.check_output(launch, env=env, cwd=SCRATCH).split()
-    assert int(status) == 0, command
+    assert os.waitstatus_to_exitcode(int(status)) == code, command
     return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
@@ -60,7 +61,7 @@ def fresh_install():
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder, ROOT]
     subprocess.run(install, check=True, capture_output=True)
     env = os.environ | {"PYTHONPATH": folder}
-    return lambda *words: process(sys.executable, "-m", "superstable", *words, env=env)
+    return partial(process, sys.executable, "-m", "superstable", env=env)
 
 
 installed = cache(fresh_install)
@@ -101,3 +102,17 @@ def shared(pattern):
     if not paths:
         show(f"skipped {pattern}: set SUPERSTABLE_DATA to the folder that has it")
     return paths
+
+
+def wpi_source(folder):
+    """The arguments that read a year of the WPI data."""
+    files = [folder / f"{side}_preference.csv" for side in ("student", "project")]
+    seats = folder / "project_capacity.csv"
+    return [*files, "--capacities", seats, "--scores", "--doctor-cutoff", 0, "--round", 9]
+
+
+def checked_run(verb, source, *options):
+    """A whole command's seconds and gigabytes, and its result once that has verified."""
+    seconds, peak = installed()(verb, *source, *options, "-o", "result.json")
+    installed()("verify", *source, "--result", "result.json")
+    return seconds, peak, json.loads((SCRATCH / "result.json").read_text())

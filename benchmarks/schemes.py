@@ -1,6 +1,5 @@
-"""What a placement scheme runs: the weaker guarantees, and the report."""
+"""What a placement scheme runs: repairs of real data, strong stability and the report."""
 
-import json
 import shutil
 from functools import partial
 
@@ -8,34 +7,16 @@ import numpy as np
 
 import superstable as ss
 
-from .measure import SCRATCH, installed, shared, show, timed, warm_up
+from .measure import SCRATCH, checked_run, shared, show, timed, warm_up, wpi_source
 
 
 def wpi():
-    """Whole commands on each WPI year. Every result is verified."""
+    """Whole repair commands on each WPI year. Every result is verified."""
     for folder in shared("wpi/20*"):
-        source = [folder / f"{side}_preference.csv" for side in ("student", "project")]
-        source += [
-            "--capacities",
-            folder / "project_capacity.csv",
-            "--scores",
-            "--doctor-cutoff",
-            0,
-        ]
-        for verb, *options in (
-            ("repair", "--delete", "doctors"),
-            ("repair", "--delete", "both", "--time-limit", 60),
-            ("solve", "--stability", "best"),
-            ("solve", "--stability", "weak", "--largest", "--time-limit", 60),
-        ):
-            seconds, peak = installed()(verb, *source, *options, "-o", "result.json")
-            installed()("verify", *source, "--result", "result.json")
-            result = json.loads((SCRATCH / "result.json").read_text())
+        for options in (["--delete", "doctors"], ["--delete", "both"], ["--ties"]):
+            seconds, peak, result = checked_run("repair", wpi_source(folder), *options)
             show(
-                f"{folder.name} {' '.join(map(str, options))}: {result['status']}, "
-                f"{result['stability']}, "
-                f"cost {result['lower_bound']} to {result['cost']}, "
-                f"{len(result['matching'])} placed, "
+                f"{folder.name} {' '.join(options)}: {result['lower_bound']} to {result['cost']}, "
                 f"{seconds:.1f} s, {peak:.2f} GB"
             )
 

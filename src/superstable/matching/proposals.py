@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask
-from ..arrays.kernels import Kernel, helper, inlined, prefetch
+from ..arrays.kernels import Kernel, compile_ahead, helper, inlined, prefetch
 from ..market.lists import Lists
 
 # An agent's numbers share a row, so that one cache miss fetches them all.
@@ -218,3 +218,11 @@ def readmitted(
 
 
 settling = Kernel(settle)
+
+
+def prepare_readmitting(proposers: Lists, receivers: Lists) -> None:
+    """On a first run, have another core compile what a long local search will call."""
+    common = proposers, receivers, fresh_state(proposers, receivers)
+    waiting, allowed, flags = np.empty(0, np.int32), np.empty(0), np.empty(0, np.bool_)
+    rest = waiting, allowed, flags, flags, common[2].totals
+    compile_ahead((settling, (*common, 0)), (readmit, (*common, *rest)))

@@ -10,13 +10,14 @@ import numpy as np
 from ...arrays.basics import Floats, Ints, Mask, indices
 from ...market.lists import DOCTORS, HOSPITALS, ends
 from ...matching.procedure import Outcome, propose
-from ...matching.proposals import readmitted
+from ...matching.proposals import prepare_readmitting, readmitted
 from ...optimize.clock import Clock
 from ..search.task import Standing
 from .deleting import Deleting
 
 KICK = 0.01  # the share of proposers held back at random
 ADVISED_KICK = 0.3  # and the chance for one that the relaxation deletes whole
+PREPARED_FROM_PAIRS = 5_000
 ROUNDED_FROM = 0.15
 TEMPERATURE = 0.3  # in typical prices
 
@@ -78,6 +79,8 @@ class DeletionWalk:
 
     def start(self) -> None:
         """Begin from the one-sided repairs."""
+        if self.by_kernel and self.task.market[DOCTORS].pairs >= PREPARED_FROM_PAIRS:
+            prepare_readmitting(*self.task.market)
         for side in (HOSPITALS, DOCTORS):
             worth = self.task.sides(self.task.price)[1 - side]
             outcome = propose(self.task.market, side)
