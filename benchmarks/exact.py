@@ -94,9 +94,7 @@ def frontiers():
     for path in shared("generated/n1000-list10-ties10.json"):
         seconds, found = timed(partial(ss.frontier, ss.read(path)))
         proven = sum(point.proven for point in found)
-        show(
-            f"{path.stem}: {proven} of {len(found)} proven, complete {found.complete}, {seconds:.0f} s"
-        )
+        show(f"{path.stem}: {proven} of {len(found)} proven, {found.complete=}, {seconds:.0f} s")
 
 
 def certificates():

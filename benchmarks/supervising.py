@@ -4,47 +4,51 @@ from functools import partial
 
 import superstable as ss
 
-from .measure import medians, show, timed, warm_up
+from .measure import medians, shared, show, timed, warm_up
 
 
 def _numbered(entry):
-    return list(map(_numbered, entry)) if isinstance(entry, list) else int(entry[1:])
+    return list(map(_numbered, entry)) if isinstance(entry, list) else int(entry.lstrip("dhs"))
+
+
+def _for_algmatch(instance):
+    entries = {_numbered(name): entry for name, entry in instance.supervisors.items()}
+    doctors, _, seats = instance.to_dicts()
+    return {
+        "students": {_numbered(name): _numbered(ranking) for name, ranking in doctors.items()},
+        "projects": {
+            _numbered(project): {"capacity": seats[project], "lecturer": name}
+            for name, entry in entries.items()
+            for project in entry["hospitals"]
+        },
+        "lecturers": {
+            name: {"capacity": entry["capacity"], "preferences": _numbered(entry["ranking"])}
+            for name, entry in entries.items()
+        },
+    }
+
+
+def _compare(label, instance):
+    from algmatch import SPAST
+
+    given = _for_algmatch(instance)
+    found, (ours,) = (
+        ss.solve(ss.read(given)).found,
+        medians(lambda: ss.solve(ss.read(given)), runs=21),
+    )
+    theirs, matching = timed(
+        lambda: SPAST(dictionary=given, stability_type="super").get_stable_matching()
+    )
+    assert found == (matching is not None)
+    show(f"{label}: {ours * 1e3:.1f} ms against {theirs:.1f} s, {theirs / ours:.0f} times faster")
 
 
 def supervised_dicts():
     """Dicts to a verdict for 1,000 students, against algmatch's SPAST."""
-    from algmatch import SPAST
-
     warm_up()
-    for seed in range(3):
-        instance = ss.generate(1000, 500, capacity=3, supervisors=200, ties=0.01, seed=seed)
-        entries = {_numbered(name): entry for name, entry in instance.supervisors.items()}
-        given = {
-            "students": {_numbered(d): _numbered(own) for d, own in instance.to_dicts()[0].items()},
-            "projects": {
-                project: {"capacity": 3, "lecturer": name}
-                for name, entry in entries.items()
-                for project in _numbered(entry["hospitals"])
-            },
-            "lecturers": {
-                name: {"capacity": entry["capacity"], "preferences": _numbered(entry["ranking"])}
-                for name, entry in entries.items()
-            },
-        }
-
-        def job(given=given):
-            return ss.solve(ss.read(given))
-
-        found, (ours,) = job().found, medians(job, runs=21)
-        theirs, matching = timed(
-            lambda given=given: SPAST(
-                dictionary=given, stability_type="super"
-            ).get_stable_matching()
-        )
-        assert found == (matching is not None)
-        show(
-            f"seed {seed}: {ours * 1e3:.1f} ms against {theirs:.1f} s, {theirs / ours:.0f} times faster"
-        )
+    for path in shared("supervisors/n1000-*.txt"):
+        _compare(path.stem, ss.read(path))
+    _compare("generated", ss.generate(1000, 500, capacity=3, supervisors=200, ties=0.01))
 
 
 def supervised_growth():
@@ -64,7 +68,5 @@ def supervised_growth():
 
         result = job(**limits)
         assert ss.verify(result.instance, result)
-        supervised, plain = medians(partial(job, **limits), job)
-        show(
-            f"{students:,}: {supervised:.3f} s against {plain:.3f} s, {supervised / plain:.2f} times"
-        )
+        full, plain = medians(partial(job, **limits), job)
+        show(f"{students:,}: {full:.3f} s against {plain:.3f} s, {full / plain:.2f} times")

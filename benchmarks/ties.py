@@ -77,7 +77,8 @@ def ties_growth():
         ss.write(ss.generate(doctors), SCRATCH / "market.json")
         seconds, peak, result = checked_run("repair", ["market.json"], "--ties", "--time-limit", 30)
         show(
-            f"{doctors:,}: {result['lower_bound']} to {result['cost']}, {seconds:.1f} s, {peak:.2f} GB"
+            f"{doctors:,}: {result['lower_bound']} to {result['cost']}, "
+            f"{seconds:.1f} s, {peak:.2f} GB"
         )
 
 

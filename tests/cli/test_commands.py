@@ -35,6 +35,9 @@ def run(tmp_path, monkeypatch):
             "unknown",
         ),
         ("repair market.csv --seats remove", 0, "solved"),
+        ("repair market.csv --ties --certify", 0, "solved"),
+        ("repair market.csv --ties --max-doctors 0 --max-hospitals 0", 1, "infeasible"),
+        ("allocate market.csv --stability weak --aim first-choices", 0, "solved"),
     ],
 )
 def test_exit_codes_and_json(run, line, code, status):
@@ -129,3 +132,14 @@ def test_a_small_market_loads_nothing_heavy():
     command = [sys.executable, "-c", script, "repair", EXAMPLES / "market.csv"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert not {"numba", "polars", "highspy", "matplotlib", "rich"} & set(done.stderr.split())
+
+
+def test_questions_that_come_back_blank_run_out(run):
+    sheets = ""
+    for number in range(20):
+        done = run(f"ask market.csv {sheets} --json -o round-{number}.xlsx")
+        if not json.loads(done.stdout)["questions"]:
+            break
+        sheets += f" --answers round-{number}.xlsx"
+    assert (done.exit_code, json.loads(done.stdout)["status"]) == (1, "infeasible")
+    assert "uses that file already" in run(f"ask market.csv {sheets} -o round-0.xlsx").output

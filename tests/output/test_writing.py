@@ -1,4 +1,5 @@
 import csv
+import json
 import warnings
 
 import openpyxl
@@ -148,3 +149,36 @@ def test_files_of_format_1_still_open(saved):
     for market in saved.parent.glob("market.*"):
         found = ss.verify(ss.read(market), saved)
         assert found, str(found)
+
+
+@pytest.mark.parametrize(
+    "saved", sorted((INPUTS.parent / "format-2").glob("*.*.json")), ids=lambda path: path.name
+)
+def test_results_of_format_2_still_open(saved):
+    assert json.loads(saved.read_text("utf-8"))["format"] == 2
+    found = ss.verify(ss.read(saved.with_name(f"{saved.name.split('.')[0]}.json")), saved)
+    assert found, str(found)
+
+
+def test_a_study_with_further_columns_still_opens(tmp_path):
+    saved = (INPUTS.parent / "format-2" / "study.csv").read_text()
+    (tmp_path / "study.csv").write_text(saved)
+    grid = {"doctors": 8, "list_length": 3, "supervisors": [0, 2]}
+    ss.study(grid, 2, output=tmp_path / "study.csv", workers=1, measures="both")
+    assert (tmp_path / "study.csv").read_text() == saved
+
+
+def test_a_workbook_has_rosters_with_cutoffs_and_loads(tmp_path):
+    quill = {"capacity": 3, "hospitals": ["kiln", "loom"], "ranking": ["c", ["a", "b"], "d"]}
+    lists = {"a": ["kiln"], "c": ["kiln"], "d": ["kiln"], "b": ["loom"]}
+    instance = ss.Instance.from_dicts(
+        lists, {}, {"kiln": 2, "loom": 3}, supervisors={"quill": quill}
+    )
+    ss.write(ss.allocate(instance), tmp_path / "result.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "result.xlsx")
+    assert list(book["Rosters"].values)[1:] == [
+        ("kiln", 2, 2, 2, "c", 1),
+        ("kiln", 2, 2, 2, "a", 2),
+        ("loom", 3, 1, None, "b", 2),
+    ]
+    assert list(book["Supervisors"].values)[1:] == [("quill", 3, 3, "kiln (2), loom (1)")]

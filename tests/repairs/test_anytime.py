@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
+from superstable.matching.strong import strong_matching
 from superstable.optimize import runner
 from superstable.optimize.clock import Clock, listener
 from superstable.repairs.deletion.task import DeletionTask
@@ -144,3 +145,18 @@ def test_the_frontier_is_the_same_without_its_relaxations(monkeypatch):
     exact = ss.frontier(instance, time_limit=None)
     assert relaxed.complete
     assert [point[:3] for point in relaxed] == [point[:3] for point in exact]
+
+
+def test_ctrl_c_stops_strong_stability(monkeypatch):
+    instance = ss.generate(30_000, list_length=12, ties=1, capacity=2000)
+
+    def pressing(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        return strong_matching(*arguments)
+
+    monkeypatch.setattr("superstable.matching.solving.strong_matching", pressing)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert ss.solve(instance, "strong", time_limit=None).status == "unknown"
+    finally:
+        signal.signal(signal.SIGINT, before)
