@@ -4,6 +4,7 @@ from typing import Annotated
 
 import superstable as ss
 
+from ..output.atomic import descriptor_of
 from ..output.writing import INSTANCE_FORMATS, INSTANCE_SUFFIXES
 from ..phrases import printable
 from .app import (
@@ -40,5 +41,6 @@ def convert(
     check_output(output, None if to else INSTANCE_SUFFIXES, *source.paths)
     instance = source.read()
     ss.write(instance, output, typed(to))
-    say(f"Read {instance}.\nWrote {printable(output)}")
+    if descriptor_of(output) is None:  # in a stream, this would trail the market
+        say(f"Read {instance}.\nWrote {printable(output)}")
     return ANSWER
