@@ -73,6 +73,7 @@ def test_output_to_dev_stdout_is_appended(shell, tmp_path):
     (tmp_path / "log").write_text("earlier\n")
     assert shell("convert MARKET --to json -o /dev/stdout >>log").returncode == 0
     assert (tmp_path / "log").read_text().startswith("earlier\n{")
+    assert (tmp_path / "log").read_text().endswith("}\n")
 
 
 @pytest.mark.parametrize(

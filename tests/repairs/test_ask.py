@@ -1,6 +1,7 @@
 import csv
 import random
 
+import openpyxl
 import polars as pl
 import pytest
 from hypothesis import given
@@ -102,7 +103,9 @@ def test_a_sheet_that_comes_back_blank_is_read(tmp_path, suffix):
     market = {"doctors": {"=a": ["007"], "b, c": ["007"]}, "hospitals": {"007": [["=a", "b, c"]]}}
     path = tmp_path / f"questions{suffix}"
     ss.write(ss.ask(ss.read(market)), path)
-    assert "Nothing is left to ask" in str(ss.ask(ss.read(market, answers=path)))
+    said = str(ss.ask(ss.read(market, answers=path)))
+    assert "Nothing is left to ask" in said
+    assert "belong to Hospital 007" in said
     ss.write(ss.ask(ss.read({"doctors": {"a": ["x"]}, "hospitals": {"x": ["a"]}})), path)
     assert ss.read(market, answers=path) == ss.read(market)
 
@@ -115,6 +118,7 @@ def test_a_sheet_that_comes_back_blank_is_read(tmp_path, suffix):
         ([("hospital", "x", "a", 2), ("hospital", "x", "b", 1)], "line 3.*an earlier sheet"),
         ([("hospital", "x", "a", 1), ("hospital", "x", "b", 1)], "line 3.*an earlier sheet"),
         ([("doctor", "a", "x", 1), ("doctor", "a", "x", 2)], "line 3.*another rank at"),
+        ([("doctor", "a", "x", "equal"), ("doctor", "a", "y", 2)], "line 2.*the same number"),
         ([("doctor", "b", "y", 1)], "line 2.*not an acceptable pair"),
         ([("doctor", "q", "y", 1)], "line 2.*not among the doctors"),
         ([("doctor", "a", "y", "best")], "line 2.*a rank is a number"),
@@ -144,3 +148,17 @@ def test_the_order_of_the_rows_plays_no_part(market):
         for m in (market, backwards)
     )
     assert one == other
+
+
+def test_answers_on_several_sheets_are_all_read_and_never_overwritten(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "answers.xlsx"
+    for side, name, options in (("doctor", "A", "yx"), ("hospital", "x", "cba")):
+        tab = book.create_sheet()
+        for row in (list(SHEET), *([side, name, o, at] for at, o in enumerate(options, 1))):
+            tab.append(row)
+    book.save(path)
+    with pytest.warns(ss.InputWarning, match="'A' as 'a'"):
+        doctors, hospitals, _ = ss.read(CLASH, answers=path).to_dicts()
+    assert (doctors["a"], hospitals["x"]) == (list("yxz"), list("cba"))
+    with pytest.raises(ss.InputError, match="will not be replaced"):
+        ss.write(ss.ask(ss.read(CLASH)), path)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays.basics import NOTHING, Ints, indices, run_starts
 from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, pair_at
 from ..market.naming import spoken_names
 from ..phrases import counted
 from .display import Rows, as_html, as_text
@@ -16,6 +16,11 @@ from .document import FORMAT
 from .summary import ROWS_SHOWN
 
 OPTIONS_SHOWN = 6
+HOW_TO_ANSWER = (
+    "Find the rows with your name. You ranked those options equally.",
+    "Number them in the column rank, with 1 for the one that you prefer.",
+    "Give the same number to any that are still equal, or leave them all blank.",
+)
 ENDINGS = {
     "solved": "A super-stable matching exists, so there is nothing to ask. solve gives it.",
     "infeasible": "Nothing is left to ask: with the ties that were left blank or equal, no "
@@ -66,15 +71,30 @@ class Questions:
     def __hash__(self) -> int:
         return hash((self.instance, self.status))
 
+    def _undecided(self) -> list[str]:
+        instance, who = self.instance, []
+        if instance.asked is None or self.status == "solved":
+            return []
+        for side, (lists, names) in enumerate(
+            zip(instance.market, spoken_names(instance), strict=True)
+        ):
+            tied = indices(~lists.tie_starts())
+            asked = tied[instance.asked[side, pair_at(instance.market, side, tied)]]
+            who.append(names.phrase(np.unique(lists.owner()[asked]), 5))
+        return [
+            f"Those ties belong to {'; '.join(filter(None, who))}. "
+            "If someone has just not replied yet, delete their rows from the sheet."
+        ]
+
     def _parts(self) -> tuple[list[str], Rows, list[str]]:
         if self.status != "feasible":
-            return [ENDINGS[self.status]], [], []
+            return [ENDINGS[self.status], *self._undecided()], [], []
         ties = numbered_ties(self)
         lines = [f"Ask {askees(self.instance, ties)} to break a tie:", ""]
         lines += [f"  {question_text(self.instance, *tie)}" for tie in ties[:ROWS_SHOWN]]
         if rest := len(ties[ROWS_SHOWN:]):
             lines.append(f"  ... and {counted(rest, 'question')} more.")
-        after = "Fill in the ranks on the sheet (-o FILE), then ask again with --answers FILE."
+        after = "Rank the options on the sheet (-o FILE), 1 being best. Ask again with --answers."
         return [*lines, "", after], [], []
 
     def __str__(self) -> str:

@@ -91,7 +91,8 @@ def repair_kind(result: Record, question: SeatQuestion | AgentQuestion) -> str:
         if question.sides in (SIDES[side], "both")
     ]
     kept = (result.instance.names[side][agent] for side, agent in sorted(question.keep))
-    sparing = f" that keeps {listing(kept, len(question.keep), 3)}" if question.keep else ""
+    verb = "keeps the ties of" if isinstance(question, TiesQuestion) else "keeps"
+    sparing = f" that {verb} {listing(kept, len(question.keep), 3)}" if question.keep else ""
     kind = "breaking of ties by" if isinstance(question, TiesQuestion) else "deletion of"
     return f"{kind} {' and '.join(parts)}{sparing}"
 
@@ -148,7 +149,7 @@ def stated_goals(result: Record) -> tuple[Goal, ...]:
 
 def goal_claim(goal: Goal, first: bool) -> str:
     """What a goal's bound says, as a sentence with no capital and no full stop."""
-    none = "no weakly stable matching" if first else "of those as good so far, none"
+    none = "no weakly stable matching" if first else "none that does as well on that"
     if goal.name == "placed":
         return f"{none} places more than {goal.bound:,}"
     if goal.name == "choice sum":
@@ -182,7 +183,7 @@ def aim_sentences(result: Record) -> list[str]:
     if result.efficient:
         lines.append(efficiency_sentence(result))
     if goals and result.seed is not None:
-        lines.append(f"Among equally good ones, seed {result.seed} chose.")
+        lines.append(f"Seed {result.seed} decided between equally good ones.")
     return lines
 
 
@@ -190,4 +191,4 @@ def efficiency_sentence(result: Record) -> str:
     doctor = result.instance.words.doctor
     if is_plain(result.instance.market):
         return f"No weakly stable matching is as good for every {doctor} and better for one."
-    return f"No exchange within the cutoffs is as good for every {doctor} and better for one."
+    return f"No safe exchange of places is as good for every {doctor} and better for one."

@@ -59,4 +59,8 @@ def _idle_moves(result: Result, side: int) -> list[str]:
     first, end = (bound[moved] for bound in lists.tie_bounds())
     idle = np.unique(lists.owner()[moved[np.bincount(first)[first] == end - first]])
     who = instance.names[side].phrase(idle)
-    return [f"No tie is broken by what is moved ahead for {who}."] if len(idle) else []
+    return (
+        [f"No tie is broken for {who}: in this market, moving ahead leaves nobody behind."]
+        if len(idle)
+        else []
+    )

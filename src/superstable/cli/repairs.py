@@ -66,6 +66,8 @@ def repair(
         )
     show(result, as_json)
     save(result, output)
+    if certify and ss.verify(instance, result).on_trust:
+        tell("warning: ", "no whole proof was found, so verify will take the bound on trust")
     if write_instance is not None:
         if result.found:
             save(result.repaired_instance(), write_instance)

@@ -1,11 +1,9 @@
-"""Filled-in sheets of questions, and the market that they give."""
+"""The market that filled-in sheets of questions give."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,27 +13,10 @@ from ..market.arranging import split_ties
 from ..market.draft import Unreturned
 from ..market.instance import Instance, require_plain
 from ..market.kinds import Source
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, find_pairs, pair_at, position_of
-from ..market.naming import find_agent
+from ..market.lists import DOCTORS, HOSPITALS, ends, find_pairs, pair_at, position_of
 from ..phrases import counted, printable
-from ..tables import headers
-from ..tables.cells import MISSING, clean_name
 from ..tables.options import Options
-from ..tables.table import Table
-from .opening import as_table, open_source
-
-COLUMNS = ("side", "name", "option", "rank")
-STILL_EQUAL = {*MISSING, "", "=", "equal", "still equal", "same", "tie", "tied", "either"}
-BLANK = np.inf
-
-
-class Answer(NamedTuple):
-    side: int
-    agent: int
-    stated: int  # the option's rank in the market as it was read
-    rank: float
-    pair: int
-    place: str
+from .answer_sheets import BLANK, Answer, read_answers
 
 
 def with_answers(instance: Instance, sources: Iterable[Source], options: Options) -> Instance:
@@ -47,9 +28,8 @@ def with_answers(instance: Instance, sources: Iterable[Source], options: Options
     )
     for source in sources:
         require_plain(instance, "--answers")
-        table, answered = as_table(open_source(source, "answers", options), options), True
-        fresh, partial = np.full(keys.shape, BLANK), []
-        for tie in _ties(instance, _answers(instance, table)):
+        fresh, partial, answered = np.full(keys.shape, BLANK), [], True
+        for tie in _ties(instance, read_answers(instance, source, options)):
             side, pairs = tie[0].side, [answer.pair for answer in tie]
             _require_agreement(instance, tie, keys[side, pairs].tolist(), "an earlier sheet")
             fresh[side, pairs], asked[side, pairs] = [answer.rank for answer in tie], True
@@ -100,51 +80,6 @@ def _moved(before: Instance, after: Instance) -> tuple[Unreturned, Unreturned]:
     return moved[DOCTORS], moved[HOSPITALS]
 
 
-def _answers(instance: Instance, table: Table) -> list[Answer]:
-    labels = [" ".join(headers.tokens(header)) for header in table.header]
-    if not set(COLUMNS) <= set(labels):
-        raise table.error(f"a sheet of answers needs the columns {', '.join(COLUMNS)}")
-    columns = list(map(labels.index, COLUMNS))
-    table.note_unused(columns)
-    agents, options, ranks = [], [], []
-    for row, (side, name, option, rank) in enumerate(zip(*map(table.texts, columns), strict=True)):
-        place = table.place(row)
-        agents.append(
-            find_agent(instance, (side, clean_name(name)) if side else clean_name(name), place)
-        )
-        options.append(
-            find_agent(instance, (SIDES[1 - agents[-1][0]], clean_name(option)), place)[1]
-        )
-        ranks.append(_rank(rank, place))
-    sides, own = np.array(agents, int).reshape(-1, 2).T
-    pairs = find_pairs(
-        instance.market,
-        np.where(sides, options, own).astype(int),
-        np.where(sides, own, options).astype(int),
-    )
-    answers = []
-    for row, ((side_number, agent), pair) in enumerate(zip(agents, pairs.tolist(), strict=True)):
-        if pair < 0:
-            both = instance.names[side_number][agent], instance.names[1 - side_number][options[row]]
-            raise InputError(
-                f"{table.place(row)}: {both[0]!r} and {both[1]!r} are not an acceptable pair"
-            )
-        stated = instance.market[side_number].rank[position_of(instance.market, side_number, pair)]
-        answers.append(Answer(side_number, agent, int(stated), ranks[row], pair, table.place(row)))
-    return answers
-
-
-def _rank(text: str, place: str) -> float:
-    text = text.strip().casefold().removeprefix("'")
-    if text in STILL_EQUAL:
-        return BLANK
-    if not (found := re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?)(?:st|nd|rd|th|\.)?", text)):
-        raise InputError(
-            f"{place}: a rank is a number (1 is best), blank or 'equal', not {text!r:.60}"
-        )
-    return float(found[1].replace(",", "."))
-
-
 def _ties(instance: Instance, answers: list[Answer]) -> Iterator[list[Answer]]:
     """The answers about each stated tie, best first."""
     first: dict[tuple[int, int], Answer] = {}
@@ -158,6 +93,11 @@ def _ties(instance: Instance, answers: list[Answer]) -> Iterator[list[Answer]]:
         own = list(group)
         ties = [list(tie) for _, tie in groupby(own, attrgetter("stated"))]
         ranked = [tie for tie in ties if tie[0].rank < BLANK]
+        for equal in (answer for tie in ranked for answer in tie if answer.says_equal):
+            raise InputError(
+                f"{equal.place}: other options of this question have numbers, so 'equal' is "
+                "unclear. Give equal options the same number"
+            )
         # Ties that each start from 1 are separate questions. Otherwise there is one scale.
         if not all(len(tie) > 1 and tie[0].rank == 1 for tie in ranked):
             given = [answer for answer in own if answer.rank < BLANK]

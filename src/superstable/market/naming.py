@@ -74,6 +74,9 @@ def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, 
         )
     if not found:
         known = (other for side in sides for other in instance.names[side])
+        if name in (instance.supervisor_names or ()):
+            own = instance.words.many(HOSPITALS)
+            raise InputError(f"{place}: {name!r} is a supervisor; name one of its {own} instead")
         among = " or ".join(SIDES[side] for side in sides)
         raise InputError(f"{place}: {name!r} is not among the {among}{suggestion(name, known)}")
     return found[0], instance.names[found[0]].index[name]

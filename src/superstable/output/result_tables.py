@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.questionnaire import Questions
+from ..answers.questionnaire import HOW_TO_ANSWER, Questions
 from ..answers.record import tie_losses
 from ..answers.result import Frontier, Result
 from ..answers.rosters import rosters, supervisor_loads
 from ..answers.summary import facts, large_losses
 from ..answers.verdicts import verdict
+from ..layouts.answer_sheets import COLUMNS, GUIDE
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.naming import named_pairs
 
@@ -21,7 +22,10 @@ Rows = Iterator[Sequence[Any]]
 def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
     """A workbook's sheets. A CSV file has the first, so the others do no work until read."""
     if isinstance(item, Questions):
-        return {"Questions": question_rows(item)}
+        return {
+            "Questions": question_rows(item),
+            GUIDE: ([line] for line in (GUIDE, *HOW_TO_ANSWER)),
+        }
     if isinstance(item, Frontier):
         return {"Frontier": frontier_rows(item)}
     sheets = {"Allocation": allocation_rows(item), "Summary": summary_rows(item)}
@@ -87,7 +91,7 @@ def fragile_rows(result: Result) -> Rows:
 
 
 def question_rows(questions: Questions) -> Rows:
-    yield "side", "name", "option", "rank"
+    yield COLUMNS
     for side, name, tie in questions.questions:
         yield from ((side, name, option, "") for option in tie)
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 from ..answers.questionnaire import Questions
 from ..answers.result import Frontier, Result
 from ..errors import InputError, require_one_of, warn_of
+from ..layouts.answer_sheets import holds_ranks
 from ..layouts.reading import read
 from ..market.instance import Instance
 from ..market.kinds import FilePath, Source, WrittenFormat
@@ -51,6 +52,8 @@ def write(
             "write takes an Instance, or a Result, Frontier or Questions with no format"
         )
     suffix = require_suffix(path, RESULT_SUFFIXES)
+    if isinstance(item, Questions) and holds_ranks(path):
+        raise InputError(f"{path}: this sheet has ranks filled in, so it will not be replaced")
     if suffix == ".json" and isinstance(item, Result):
         with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
             file.writelines(chain(json_pieces(item, ascii_only=False), "\n"))

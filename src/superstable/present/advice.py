@@ -4,7 +4,7 @@ from ..answers.questions import MatchQuestion
 from ..answers.record import changed_agents, tie_losses, unmatched_doctors
 from ..answers.result import Result
 from ..answers.summary import LARGE_SHARE, choices_phrase, large_share, placed_phrase, seats_phrase
-from ..answers.verdicts import ADJECTIVE, GUARANTEE, aim_sentences, change_phrase
+from ..answers.verdicts import ADJECTIVE, GUARANTEE, change_phrase
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.naming import spoken_names
 from ..phrases import figure
@@ -72,10 +72,22 @@ def small_print(best: Result) -> list[str]:
         return []
     words = best.instance.words
     return [
-        " ".join(aim_sentences(best)),
-        f"Unlike in the plain lottery, a {words.doctor} might gain by misreporting, and a "
-        f"{words.hospital} may get {words.many(DOCTORS)} whom it ranks lower.",
+        f"{_standing(best)} Seed {best.seed} decided between equally good allocations.",
+        f"What is given up: a {words.doctor} might gain by misreporting, and a {words.hospital} "
+        f"may get {words.many(DOCTORS)} whom it ranks lower than in the lottery.",
     ]
+
+
+def _standing(best: Result) -> str:
+    if not best.goals:
+        return "It improves on the lottery, and leaves nobody worse off than there."
+    first = best.goals[0]
+    what = "places more than" if first.name == "placed" else "has more 1st choices than"
+    bound = f"No stable allocation {what} {first.bound:,} (proven)."
+    if first.value != first.bound:
+        return f"{bound} This one has {first.value:,}, and a longer search might find a better."
+    rest = "None of those" if best.status == "solved" else "A longer search might find one that"
+    return f"{bound} {rest} gives better choices overall."
 
 
 def is_drastic(result: Result | None) -> bool:

@@ -85,8 +85,12 @@ class Outlook:
         )
         if not facts:
             closed = lists.capacity[agent] == 0
-            text = "It is closed." if closed else f"{name} lists no other that is as good."
-            facts = (Fact("remark", text if len(partners) or closed else f"{name} lists nobody."),)
+            text = f"{name} lists no other that is as good."
+            if not len(partners):
+                text = (
+                    f"{name} can take nobody." if len(lists.of(agent)) else f"{name} lists nobody."
+                )
+            facts = (Fact("remark", "It is closed." if closed else text),)
         return [Section(f"What {name} got", (placed,)), Section("Why not a better choice", facts)]
 
     def _why_not(self, side: int, agent: int, at: int) -> Fact:

@@ -165,7 +165,7 @@ class _Proof:
             return f"{suitors} would {'each ' * (len(offers) > 1)}give {name} a seat"
         ranks = history.proposers.rank[history.receivers.mirror[offers]]
         best = "best choice left" if ranks.any() else "first choice"
-        best = best if history.proposers.is_unit() else "choice still wanted"
+        best = best if history.proposers.is_unit() else "top choice, of those left,"
         seats = counted(int(history.receivers.capacity[agent]), "seat")
         return f"{name} ({seats}) is a {best} of {suitors}"
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..answers.questionnaire import ENDINGS, Questions, askees, numbered_ties, question_text
+from ..answers.questions import DeleteQuestion
 from ..answers.record import changed_market
 from ..answers.result import Result
 from ..answers.verdicts import verdict
@@ -17,6 +18,7 @@ from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..repairs.repairing import repair
 from ..repairs.ties.asking import next_questions
+from ..spelling import spelled
 from .agents import Outlook
 from .chain import shortest_chain
 from .facts import Explanation, Fact, Section
@@ -66,10 +68,17 @@ def explain(
     if not chosen.found:
         raise InputError(f"the result is {chosen.status}, so it places nobody")
     context = Section("The result", (Fact("remark", " ".join(verdict(chosen))),))
+    if _is_default_repair(chosen):
+        hint = Fact("remark", spelled("To explain an allocation instead, give it as --result."))
+        context = context._replace(facts=(*context.facts, hint))
     outlook = Outlook(chosen)
     deleted = index in chosen.removed[side]
     about = _why_deleted(outlook, side, index) if deleted else outlook.placement(side, index)
     return Explanation((context, *about))
+
+
+def _is_default_repair(result: Result) -> bool:
+    return result.question == DeleteQuestion("hospitals") and bool(result.cost)
 
 
 def _reasons(instance: Instance, market: Market) -> tuple[Fact, ...]:
@@ -114,7 +123,9 @@ def market_sections(
         for fact in Outlook(result).free_choices(side, gone, TIES_SHOWN // 2)
     ]
     if free:
-        sections.append(Section("Where the choice of whom to delete is free", tuple(free)))
+        sections.append(
+            Section("Where the choice of whom to delete is free", tuple(dict.fromkeys(free)))
+        )
     return sections
 
 

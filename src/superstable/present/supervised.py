@@ -17,11 +17,12 @@ def supervised_reasons(instance: Instance, market: Market, merged: Supervisors) 
     """The ties that leave seats empty at the procedure's end, and then the count."""
     outcome, words = propose(market, DOCTORS), instance.words
     due = int(np.minimum(merged.total(outcome.seats_due()), merged.capacity).sum())
+    left = due - outcome.deficit
     count = Fact(
         "count",
         "Once every pair that would be blocked is ruled out, the supervisors must fill "
-        f"{counted(due, 'seat')}, or someone could claim an empty one. But only "
-        f"{words.count(DOCTORS, due - outcome.deficit)} can still be placed.",
+        f"{counted(due, 'seat')}, or someone could claim an empty one. But "
+        f"{f'only {words.count(DOCTORS, left)}' if left else 'nobody'} can still be placed.",
     )
     return [*_supervisors_ties(instance, outcome, merged), *_doctors_ties(instance, outcome), count]
 

@@ -45,7 +45,7 @@ def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
         best = answer_solve(instance, SolveQuestion("best"), clock)
         placed = f"a {ADJECTIVE[best.stability]} matching places {placed_phrase(best)}"
         kept = f"With nothing changed, {placed}."
-        kept += " The best may place more." if best.stability == "weak" else ""
+        kept += " The best may do better." if best.stability == "weak" else ""
         if is_plain(instance.market):
             price = np.ones(sum(map(len, instance.names)))
             count = int(cheapest_cover(instance.market, best.chosen, price).breakers.sum())
@@ -54,7 +54,7 @@ def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
     if is_plain(instance.market):
         text = f"With nobody removed, having {who} break a tie makes a super-stable matching exist."
         yield Way(text, "repair", "--ties")
-        yield Way("To let people choose which way their ties fall:", "ask")
+        yield Way("To see who could be asked to choose for themselves:", "ask")
 
 
 def _repairs(failed: Result) -> Iterator[Way]:

@@ -34,8 +34,9 @@ def ask(
     """Choose a few agents, and for each the part of a tie that it should put in order.
 
     `write` the questions as a sheet, have the ranks filled in, `read` the market with all the
-    sheets so far as `answers`, and ask again. Whatever the ranks, this ends in a super-stable
-    matching that is stable for the true preferences. A tie left blank or equal is not asked again.
+    sheets so far as `answers`, and ask again. However the ties are ordered, this ends in a
+    super-stable matching that is stable for the true preferences. A tie that is left blank or
+    equal is not asked again, and then there may be no way left.
 
     >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
     >>> ask(market).questions
