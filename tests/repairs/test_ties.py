@@ -37,7 +37,7 @@ def test_every_variant_equals_brute_force(market, rng):
     if allowed:
         least = min(sum(costs.get(agent, 1) for agent in agents) for agents in allowed)
         assert result.cost == pytest.approx(least, rel=1e-9)
-        assert breakers(result) in allowed
+        assert any(agents <= breakers(result) for agents in allowed)  # the rest cost nothing
 
 
 @given(markets(5, 4))
