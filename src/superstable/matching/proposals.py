@@ -221,8 +221,9 @@ settling = Kernel(settle)
 
 
 def prepare_readmitting(proposers: Lists, receivers: Lists) -> None:
-    """On a first run, have another core compile what a long local search will call."""
+    """On a first run, compile what a long local search will call, on two cores."""
     common = proposers, receivers, fresh_state(proposers, receivers)
     waiting, allowed, flags = np.empty(0, np.int32), np.empty(0), np.empty(0, np.bool_)
     rest = waiting, allowed, flags, flags, common[2].totals
-    compile_ahead((settling, (*common, 0)), (readmit, (*common, *rest)))
+    compile_ahead((readmit, (*common, *rest)))
+    settling.compiled()  # this core's share, which its first call then does
