@@ -3,29 +3,33 @@
 The names below are the public interface. Everything in the folders is internal.
 """
 
-from .answers.questionnaire import Questions
-from .answers.result import Frontier, Result
-from .check.verification import Verification
-from .check.verifying import verify
-from .errors import InputError, InputWarning, InternalError, SuperstableError
-from .layouts.reading import read
-from .market.instance import Instance
-from .matching.algorithm_1 import algorithm_1
-from .matching.allocating import allocate
-from .matching.solving import solve
-from .output.writing import convert, write
-from .present.explaining import explain
-from .present.facts import Explanation
-from .present.inspecting import Inspection, inspect
-from .present.plots import plot_frontier, plot_market, plot_ranks
-from .present.reporting import report
-from .repairs.frontier import frontier
-from .repairs.reduction import reduce_minimum_coverage
-from .repairs.repairing import repair
-from .repairs.ties.asking import ask
-from .studies.estimates import plot_study, summarise_study
-from .studies.generating import generate
-from .studies.studying import study
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .answers.questionnaire import Questions
+    from .answers.result import Frontier, Result
+    from .check.verification import Verification
+    from .check.verifying import verify
+    from .errors import InputError, InputWarning, InternalError, SuperstableError
+    from .layouts.reading import read
+    from .market.instance import Instance
+    from .matching.algorithm_1 import algorithm_1
+    from .matching.allocating import allocate
+    from .matching.solving import solve
+    from .output.writing import convert, write
+    from .present.explaining import explain
+    from .present.facts import Explanation
+    from .present.inspecting import Inspection, inspect
+    from .present.plots import plot_frontier, plot_market, plot_ranks
+    from .present.reporting import report
+    from .repairs.frontier import frontier
+    from .repairs.reduction import reduce_minimum_coverage
+    from .repairs.repairing import repair
+    from .repairs.ties.asking import ask
+    from .studies.estimates import plot_study, summarise_study
+    from .studies.generating import generate
+    from .studies.studying import study
 
 __version__ = "0.1.0"
 __all__ = [
@@ -62,3 +66,43 @@ __all__ = [
     "verify",
     "write",
 ]
+
+_HOMES = {
+    "answers.questionnaire": "Questions",
+    "answers.result": "Frontier Result",
+    "check.verification": "Verification",
+    "check.verifying": "verify",
+    "errors": "InputError InputWarning InternalError SuperstableError",
+    "layouts.reading": "read",
+    "market.instance": "Instance",
+    "matching.algorithm_1": "algorithm_1",
+    "matching.allocating": "allocate",
+    "matching.solving": "solve",
+    "output.writing": "convert write",
+    "present.explaining": "explain",
+    "present.facts": "Explanation",
+    "present.inspecting": "Inspection inspect",
+    "present.plots": "plot_frontier plot_market plot_ranks",
+    "present.reporting": "report",
+    "repairs.frontier": "frontier",
+    "repairs.reduction": "reduce_minimum_coverage",
+    "repairs.repairing": "repair",
+    "repairs.ties.asking": "ask",
+    "studies.estimates": "plot_study summarise_study",
+    "studies.generating": "generate",
+    "studies.studying": "study",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Load each name on first use, so that a command starts with only what it needs."""
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return globals().setdefault(
+                    name, getattr(import_module(f".{home}", __name__), name)
+                )
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

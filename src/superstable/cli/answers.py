@@ -17,7 +17,7 @@ Aim = Annotated[str, option("KIND", "placed, first-choices, or lottery: the draw
 Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors or both.")]
 
 
-def show(answer: Saved | ss.Verification | ss.Explanation, as_json: bool) -> None:
+def show(answer: "Saved | ss.Verification | ss.Explanation", as_json: bool) -> None:
     if as_json and isinstance(answer, ss.Result):
         say("".join(json_pieces(answer, ascii_only=True)))
     elif as_json:

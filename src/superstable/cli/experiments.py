@@ -17,7 +17,6 @@ from ..output.atomic import replacing
 from ..output.markets import instance_json
 from ..output.writing import INSTANCE_SUFFIXES
 from ..phrases import counted, printable
-from ..studies.estimates import measured, varying
 from ..studies.generating import MODELS
 from .app import (
     ANSWER,
@@ -189,6 +188,8 @@ def _unwinding_on_sigterm() -> Iterator[None]:
 
 
 def _table(rows: "DataFrame") -> str:
+    from ..studies.estimates import measured, varying
+
     def estimate(point: dict[str, Any], name: str) -> str:
         mean, low, high = (point[name + end] for end in ("", "_low", "_high"))
         if mean is None:

@@ -9,7 +9,6 @@ import superstable as ss
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.writing import RESULT_SUFFIXES
 from ..phrases import printable
-from ..present.ways_forward import ways_forward
 from .answers import Aim, Output, save, show
 from .app import (
     EXIT_CODES,
@@ -54,6 +53,8 @@ def solve(
         )
     show(result, as_json)
     if result.status == "infeasible" and not as_json:
+        from ..present.ways_forward import ways_forward
+
         say("\nWays forward:")
         for text, verb, options in ways_forward(result, time_limit):
             say(f"  {printable(text)}")

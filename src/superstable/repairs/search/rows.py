@@ -73,8 +73,9 @@ class Rows:
         """For whole costs and multipliers: each part's bound, and each column's reduced cost."""
         rows, first, end, coefficient = self.terms
         need = self.by_row("need")
-        reach = np.dot(multipliers[rows] * np.abs(coefficient, dtype=float), end - first + 1.0)
-        reach = reach * self.weight.max(initial=1) + np.dot(multipliers, np.abs(need, dtype=float))
+        # `np.dot` would wake the threads of BLAS, which then spin on the search's second core.
+        reach = np.sum(multipliers[rows] * np.abs(coefficient, dtype=float) * (end - first + 1))
+        reach = reach * self.weight.max(initial=1) + np.sum(multipliers * np.abs(need, dtype=float))
         kind = np.int64 if reach < 2**60 else object  # Python's integers never overflow
         change, reduced = np.zeros(len(self.column) + 1, kind), cost.astype(kind)
         amount = multipliers.astype(kind)[rows] * coefficient
