@@ -51,6 +51,7 @@ def plain_ties_model(instance):
 def ties():
     """`--ties` to a proof, against the plain model in HiGHS (whose building is not timed)."""
     warm_up()
+    ss.repair(ss.generate(2000, list_length=5, ties=0.3), ties=True, time_limit=20)
     ss.repair(ss.generate(2000), ties=True, time_limit=20)
     for name in MARKETS:
         for path in shared(f"generated/{name}.json"):
@@ -86,6 +87,7 @@ def _rounds(path, seed):
     rng, sheets, asked = random.Random(seed), [], set()
     while (found := ss.ask(ss.read(path, answers=sheets), seed=seed)).questions:
         sheets.append(SCRATCH / f"round-{len(sheets)}.csv")
+        sheets[-1].unlink(missing_ok=True)
         ss.write(found, sheets[-1])
         header, *rows = csv.reader(sheets[-1].read_text().splitlines())
         ranks = [
