@@ -81,3 +81,16 @@ def test_supervisors_are_refused_clearly(market):
     for call in (ss.ask, lambda instance: ss.repair(instance, ties=True)):
         with pytest.raises(ss.InputError, match="not supported in a market with supervisors"):
             call(build(market))
+
+
+def test_a_proof_is_found_where_a_sliver_of_a_tie_break_would_do():
+    either = [["h0", "h1"]]
+    instance = ss.Instance.from_dicts(
+        {"a": either, "b": ["h1", "h0"], "c": either, "d": ["h0"]},
+        {"h0": ["c", "b", ["a", "d"]], "h1": [["a", "b"], "c"]},
+        {"h1": 6},
+    )
+    options = {"costs": {"a": 3, "c": 3}, "max_hospitals": 0}
+    result = ss.repair(instance, ties=True, certify=True, **options)
+    assert result.cost == 3
+    assert not ss.verify(instance, result).on_trust

@@ -29,7 +29,10 @@ def _written_out(task: Task, target: float) -> Program | None:
     need, scale = rows.by_row("need"), rows.by_row("scale")
     program.add_columns(rows.allowed, integer=False)
     slack = program.add_columns(np.full(len(need), np.inf), integer=False)
-    program.cost[:] = np.append(np.minimum(task.column_prices / target, 2), 2 * scale)
+    # A column that is never branched on can break its row by as little as one share of a pair's.
+    has_others = len(rows.allowed) > len(task.price) + task.market[0].pairs
+    fine = 2 * scale * (scale.max() if has_others else 1)
+    program.cost[:] = np.append(np.minimum(task.column_prices / target, 2), fine)
     value = coefficient[term] * rows.weight[entry] / scale[row[term]]
     terms = (row[term], rows.column[entry], value), (np.arange(len(need)), slack, 1)
     program.add_rows(len(need), need / scale, np.inf, *terms)
