@@ -94,3 +94,11 @@ def test_a_proof_is_found_where_a_sliver_of_a_tie_break_would_do():
     result = ss.repair(instance, ties=True, certify=True, **options)
     assert result.cost == 3
     assert not ss.verify(instance, result).on_trust
+
+
+def test_agents_outside_the_trouble_do_not_weaken_a_proof_that_none_works():
+    instance = ss.Instance.from_dicts({"a": ["x"], "b": ["x"], "c": []}, {"x": [["a", "b"]]})
+    result = ss.repair(instance, ties=True, certify=True, keep="x", costs={"c": 100})
+    assert result.status == "infeasible"
+    assert ss.verify(instance, result)
+    assert not ss.verify(instance, result).on_trust

@@ -39,7 +39,7 @@ def check_repair(result: Result, question: RepairQuestion, found: Findings) -> N
     slack = 1e-12
     if isinstance(proof, Search) and proof.parts and isinstance(question, AgentQuestion):
         cheapest, slack = certified_bound(result.instance, question, proof.parts), TOLERANCE
-        proven = cheapest > _dearest(result, question) * (1 + slack)
+        proven = cheapest > _dearest(result, question, proof) * (1 + slack)
     floor = f"no repair costs less than {figure(bound)}"
     if not impossible and bound <= 0:
         return
@@ -108,11 +108,13 @@ def _exceeds_limits(result: Result, question: RepairQuestion, fewest: int) -> bo
     return fewest > allowed
 
 
-def _dearest(result: Result, question: AgentQuestion) -> float:
-    """The most that any change within the limits costs."""
+def _dearest(result: Result, question: AgentQuestion, proof: Search) -> float:
+    """The most that any change within the limits costs in the parts, which is what they bound."""
     total = 0.0
     for side in question.open_sides():
-        prices = question.prices(result.instance, side)[question.changeable(result.instance, side)]
+        agents = np.concatenate([part.agents[side] for part in proof.parts])
+        agents = agents[question.changeable(result.instance, side)[agents]]
+        prices = question.prices(result.instance, side)[agents]
         total += math.fsum(np.sort(prices)[::-1][: question.budgets[side]])
     return total
 
