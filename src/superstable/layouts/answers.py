@@ -1,6 +1,6 @@
 """The market that filled-in sheets of questions give."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 from operator import attrgetter
@@ -19,16 +19,18 @@ from ..tables.options import Options
 from .answer_sheets import BLANK, Answer, read_answers
 
 
-def with_answers(instance: Instance, sources: Iterable[Source], options: Options) -> Instance:
+def with_answers(instance: Instance, sources: Sequence[Source], options: Options) -> Instance:
     """The market with each sheet's ranks applied to its ties."""
-    market, answered = instance.market, False
+    if not sources:
+        return instance
+    require_plain(instance, "--answers")
+    market = instance.market
     keys, asked = (
         np.zeros((2, instance.pair_count), np.int32),
         np.zeros((2, instance.pair_count), np.bool_),
     )
     for source in sources:
-        require_plain(instance, "--answers")
-        fresh, partial, answered = np.full(keys.shape, BLANK), [], True
+        fresh, partial = np.full(keys.shape, BLANK), []
         for tie in _ties(instance, read_answers(instance, source, options)):
             side, pairs = tie[0].side, [answer.pair for answer in tie]
             _require_agreement(instance, tie, keys[side, pairs].tolist(), "an earlier sheet")
@@ -40,8 +42,6 @@ def with_answers(instance: Instance, sources: Iterable[Source], options: Options
                 f"{partial[0]}: an option with no rank goes behind those that have one "
                 f"({counted(len(partial), 'question')})"
             )
-    if not answered:
-        return instance
     split = split_ties(market, keys)
     before = find_pairs(market, *ends(split, np.arange(instance.pair_count)))
     notes = tuple(map(printable, options.notes))

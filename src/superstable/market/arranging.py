@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays.basics import BLOCK, Array, Ints, Mask, frozen, run_starts, together
 from ..arrays.kernels import Kernel, prefetch
-from ..arrays.sorting import sorted_columns
+from ..arrays.sorting import levels, sorted_columns
 from .lists import DOCTORS, HOSPITALS, Lists, Market, Supervisors, ends, positions_of_agents
 
 
@@ -26,6 +26,15 @@ def list_starts(owner: Ints, level: Ints, agents: int, *, renumber: bool) -> Int
     start = np.full(agents + 1, len(owner), np.int32)
     _number_ties.sized(len(owner))(owner, level, start, renumber)
     return start
+
+
+def stated_ranks(ranker: Array, value: Array, agents: int) -> Ints:
+    """Each row's rank among those of its ranker, from 0. A lower value is better."""
+    owner, level, order = sorted_columns(ranker, levels(value), range(len(value)))
+    list_starts(owner, level, agents, renumber=True)
+    rank = np.empty(len(order), np.int32)
+    rank[order] = level
+    return rank
 
 
 @Kernel

@@ -12,7 +12,7 @@ from ..arrays.sorting import levels, sort_order, sorted_columns
 from ..errors import InputError
 from ..phrases import Words, counted, listing
 from . import limits
-from .arranging import arrange, list_starts, repeats_a_pair, supervised
+from .arranging import arrange, repeats_a_pair, stated_ranks, supervised
 from .dense import with_agents
 from .lists import DOCTORS, HOSPITALS, Market
 from .names import Names
@@ -125,7 +125,7 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
         level = together(len(ours.value), lambda: levels(ours.value), lambda: levels(theirs.value))
         if supervision:
             ranker = supervision.of[theirs.owner]
-            level = level[DOCTORS], _stated_ranks(ranker, level[HOSPITALS], len(supervision.names))
+            level = level[DOCTORS], stated_ranks(ranker, level[HOSPITALS], len(supervision.names))
         afresh = (True, supervision is None)
         market = arrange((ours.owner, ours.partner), level, capacity, renumber=afresh)
         if repeats_a_pair(market[DOCTORS]):
@@ -150,7 +150,7 @@ def _mutual_pairs(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
         ranker, rankers = agent[side], len(draft.names[side])
         if supervision and side == HOSPITALS:
             ranker, rankers = supervision.of[ranker], len(supervision.names)
-        rank = _stated_ranks(ranker, draft.choices[side].value[rows], rankers)
+        rank = stated_ranks(ranker, draft.choices[side].value[rows], rankers)
         both = _among(keys[side], keys[1 - side])
         ranks.append(rank[both])
         mutual.append(agent[side][both])
@@ -221,14 +221,6 @@ def _distinct_rows(draft: Draft, sides: tuple[int, ...]) -> tuple[Ints, Array, A
     if note not in draft.notes:
         draft.notes.append(note)
     return rows[first], doctor[first], hospital[first]
-
-
-def _stated_ranks(ranker: Array, value: Array, agents: int) -> Ints:
-    owner, level, order = sorted_columns(ranker, levels(value), range(len(value)))
-    list_starts(owner, level, agents, renumber=True)
-    rank = np.empty(len(order), np.int32)
-    rank[order] = level
-    return rank
 
 
 def _note_unreturned(draft: Draft, unreturned: list[Unreturned]) -> None:

@@ -1,6 +1,5 @@
 """`allocate`: the best allocation to be had when nothing may change."""
 
-import time
 from dataclasses import replace
 from typing import Literal
 
@@ -76,7 +75,7 @@ def _larger(firm: Result, seed: int, clock: Clock) -> Ints:
     instance = firm.instance
     if clock.expired or (is_plain(instance.market) and has_no_ties(instance.market)):
         return NOTHING
-    brief = replace(clock, deadline=min(clock.deadline, time.monotonic() + LOOK_SECONDS))
+    brief = clock.within(LOOK_SECONDS)
     found = best_weak(
         instance, SolveQuestion("weak", largest=True), firm.chosen, seed, brief
     ).chosen

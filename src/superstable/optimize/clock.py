@@ -37,6 +37,10 @@ class Clock:
         deadline = time.monotonic() + fraction * self.remaining
         return Clock(deadline, self.interrupted, label or self.label)
 
+    def within(self, most: float) -> "Clock":
+        """A clock for one step, with at most this many seconds."""
+        return Clock(min(self.deadline, time.monotonic() + most), self.interrupted, self.label)
+
     def say(self, text: str) -> None:
         listener.get()(f"{self.label}: {text}" if self.label else text)
 

@@ -13,6 +13,7 @@ from ..answers.rosters import rosters, supervisor_loads
 from ..answers.summary import facts, large_losses
 from ..answers.verdicts import verdict
 from ..layouts.answer_sheets import COLUMNS, GUIDE
+from ..layouts.saved_results import MOVED
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.naming import named_pairs
 
@@ -50,7 +51,7 @@ def allocation_rows(result: Result) -> Rows:
         (("", name, "deleted", "", "") for name in deleted["hospitals"]),
         (("", name, "resized", "", change) for name, change in result.seats.items()),
         (
-            (*pair, f"moved ahead by {words.one(side)}", "", "")
+            (*pair, MOVED + words.one(side), "", "")
             for side, pairs in enumerate(result.moved_ahead)
             for pair in named_pairs(result.instance, pairs)
         ),

@@ -1,7 +1,8 @@
 """One agent's view of a result: what it got, and why not something better."""
 
+from functools import partial
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..answers.questions import DeleteQuestion
 from ..answers.record import changed_market
@@ -11,7 +12,7 @@ from ..check.blocking import gains, rank_to_beat, supervisors_bar
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, is_plain, pair_at
 from ..market.naming import spoken_names, spoken_supervisors
 from ..phrases import counted, listing, ordinal
-from .facts import Fact, Section
+from .facts import Fact, Section, fact_about
 
 
 class Outlook:
@@ -23,19 +24,7 @@ class Outlook:
         )
         self.market = changed_market(result)
         self.matched = ends(self.market, result.chosen)
-
-    def fact(
-        self, kind: str, text: str, side: int, agents: ArrayLike, others: ArrayLike = ()
-    ) -> Fact:
-        names = self.result.instance.names
-        own, theirs = (np.array(group, int, ndmin=1) for group in (agents, others))
-        return Fact(
-            kind,
-            text,
-            SIDES[side],
-            tuple(names[side].take(own)),
-            tuple(names[1 - side].take(theirs)),
-        )
+        self.fact = partial(fact_about, result.instance)
 
     def partners(self, side: int, agent: int) -> Array:
         partners: Array = self.matched[1 - side][self.matched[side] == agent]

@@ -21,7 +21,7 @@ from ..repairs.ties.asking import next_questions
 from ..spelling import spelled
 from .agents import Outlook
 from .chain import shortest_chain
-from .facts import Explanation, Fact, Section
+from .facts import Explanation, Fact, Section, fact_about
 from .history import History
 from .supervised import supervised_reasons
 
@@ -83,20 +83,21 @@ def _is_default_repair(result: Result) -> bool:
 
 def _reasons(instance: Instance, market: Market) -> tuple[Fact, ...]:
     """Why this market has no super-stable matching, or nothing if it has one."""
-    if propose(market, DOCTORS).deficit == 0:
-        return ()
     if (merged := market[HOSPITALS].supervisors) is not None:
-        return tuple(supervised_reasons(instance, market, merged))
-    sides = (DOCTORS, HOSPITALS) if is_plain(market) else (DOCTORS,)
-    return tuple(shortest_chain([History(instance, market, side) for side in sides]))
+        outcome = propose(market, DOCTORS)
+        return tuple(supervised_reasons(instance, outcome, merged)) if outcome.deficit else ()
+    first = History(instance, market, DOCTORS)
+    if first.outcome.deficit == 0:
+        return ()
+    second = [History(instance, market, HOSPITALS)] if is_plain(market) else []
+    return tuple(shortest_chain([first, *second]))
 
 
 def _whom_to_ask(questions: Questions) -> Section:
     instance, ties, facts = questions.instance, numbered_ties(questions), []
     for side, agent, options in ties[:TIES_SHOWN]:
-        named = (instance.names[side][agent],), tuple(instance.names[1 - side].take(options))
         text = question_text(instance, side, agent, options)
-        facts.append(Fact("costly tie", text, SIDES[side], *named))
+        facts.append(fact_about(instance, "costly tie", text, side, agent, options))
     closing = (
         f"The first round goes to {askees(instance, ties)}, and their answers may raise further "
         "questions. The command ask writes the sheet."

@@ -3,8 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ..answers.display import as_html
 from ..answers.document import FORMAT
+from ..market.instance import Instance
+from ..market.lists import SIDES
 from ..phrases import printable
 
 LINES_SHOWN = 60
@@ -22,6 +27,17 @@ class Fact(NamedTuple):
     agents: tuple[str, ...] = ()
     others: tuple[str, ...] = ()
     ruled_out: tuple[str, ...] = ()
+
+
+def fact_about(
+    instance: Instance, kind: str, text: str, side: int, agents: ArrayLike, others: ArrayLike = ()
+) -> Fact:
+    """A fact about agents who are given by number."""
+    own, theirs = (np.array(group, int, ndmin=1) for group in (agents, others))
+    names = instance.names
+    return Fact(
+        kind, text, SIDES[side], tuple(names[side].take(own)), tuple(names[1 - side].take(theirs))
+    )
 
 
 class Section(NamedTuple):

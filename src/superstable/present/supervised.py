@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from ..arrays.basics import Array, indices
+from ..arrays.basics import indices
 from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, Supervisors, ends
+from ..market.lists import DOCTORS, HOSPITALS, Supervisors, ends
 from ..market.naming import spoken_names, spoken_supervisors
-from ..matching.procedure import Outcome, propose
+from ..matching.procedure import Outcome
 from ..phrases import counted
-from .facts import Fact
+from .facts import Fact, fact_about
 
 MOST_SHOWN = 5  # of each kind of tie
 
 
-def supervised_reasons(instance: Instance, market: Market, merged: Supervisors) -> list[Fact]:
+def supervised_reasons(instance: Instance, outcome: Outcome, merged: Supervisors) -> list[Fact]:
     """The ties that leave seats empty at the procedure's end, and then the count."""
-    outcome, words = propose(market, DOCTORS), instance.words
+    words = instance.words
     due = int(np.minimum(merged.total(outcome.seats_due()), merged.capacity).sum())
     left = due - outcome.deficit
     count = Fact(
@@ -48,7 +48,7 @@ def _supervisors_ties(instance: Instance, outcome: Outcome, merged: Supervisors)
             if len(doctors) > 1
             else f"{who} cannot choose between {where}, and {name} has room for only one."
         )
-        facts.append(_fact(instance, "supervisor's tie", text, HOSPITALS, hospitals, doctors))
+        facts.append(fact_about(instance, "supervisor's tie", text, HOSPITALS, hospitals, doctors))
     return facts
 
 
@@ -61,12 +61,5 @@ def _doctors_ties(instance: Instance, outcome: Outcome) -> list[Fact]:
             f"{names[DOCTORS][torn]} cannot choose between {names[HOSPITALS].phrase(both, 4)}, "
             "which each have room. One that is passed over is left with an empty seat."
         )
-        facts.append(_fact(instance, "doctor's tie", text, DOCTORS, np.array([torn]), both))
+        facts.append(fact_about(instance, "doctor's tie", text, DOCTORS, torn, both))
     return facts
-
-
-def _fact(instance: Instance, kind: str, text: str, side: int, own: Array, others: Array) -> Fact:
-    names = instance.names
-    return Fact(
-        kind, text, SIDES[side], tuple(names[side].take(own)), tuple(names[1 - side].take(others))
-    )

@@ -1,8 +1,6 @@
 """What can be done when a market has no stable matching, worked out in moments."""
 
-import time
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +32,7 @@ class Way(NamedTuple):
 def ways_forward(failed: Result, time_limit: float | None) -> list[Way]:
     """From the mildest to the most drastic."""
     with running(time_limit) as clock:
-        brief = replace(clock, deadline=min(clock.deadline, time.monotonic() + MOST_SECONDS))
-        mild = list(_with_everyone_kept(failed.instance, brief))
+        mild = list(_with_everyone_kept(failed.instance, clock.within(MOST_SECONDS)))
     return [*mild, *_repairs(failed), Way("To see which ties are to blame:", "explain")]
 
 

@@ -8,10 +8,10 @@ from typing import Any, get_args
 import numpy as np
 
 from ..arrays.basics import Array, inverse
-from ..arrays.sorting import sort_order, sorted_columns
+from ..arrays.sorting import sort_order
 from ..errors import InputError, require_count, require_one_of
 from ..market import limits
-from ..market.arranging import arrange, list_starts, supervised
+from ..market.arranging import arrange, stated_ranks, supervised
 from ..market.instance import Instance
 from ..market.kinds import Model
 from ..market.lists import DOCTORS, HOSPITALS
@@ -153,9 +153,7 @@ def market_from(plan: Recipe) -> Instance:
     names = _numbered(plan.doctors, "d"), _numbered(plan.hospitals, "h")
     if entry is None:
         return Instance(names, arrange((doctor, hospital), level, capacity, renumber=True))
-    owner, rank, order = sorted_columns(ranker, level[HOSPITALS], range(len(ranker)))
-    list_starts(owner, rank, plan.supervisors, renumber=True)
-    level = level[DOCTORS], rank[inverse(order)][entry]
+    level = level[DOCTORS], stated_ranks(ranker, level[HOSPITALS], plan.supervisors)[entry]
     market = supervised(
         arrange((doctor, hospital), level, capacity, renumber=(True, False)),
         np.arange(plan.hospitals) % plan.supervisors,
