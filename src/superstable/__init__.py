@@ -7,26 +7,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .answers.questionnaire import Questions
-    from .answers.result import Frontier, Result
-    from .check.verification import Verification
-    from .check.verifying import verify
+    from .allocation.allocating import allocate
+    from .allocation.solving import solve
+    from .check.outcome import Verification
     from .errors import InputError, InputWarning, InternalError, SuperstableError
-    from .layouts.reading import read
     from .market.instance import Instance
     from .matching.algorithm_1 import algorithm_1
-    from .matching.allocating import allocate
-    from .matching.solving import solve
     from .output.writing import convert, write
     from .present.explaining import explain
     from .present.facts import Explanation
     from .present.inspecting import Inspection, inspect
     from .present.plots import plot_frontier, plot_market, plot_ranks
     from .present.reporting import report
+    from .present.verifying import verify
+    from .reading.reading import read
     from .repairs.frontier import frontier
     from .repairs.reduction import reduce_minimum_coverage
     from .repairs.repairing import repair
     from .repairs.ties.asking import ask
+    from .results.result import Frontier, Result
+    from .results.ties_to_ask import Questions
     from .studies.estimates import plot_study, summarise_study
     from .studies.generating import generate
     from .studies.studying import study
@@ -68,16 +68,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "answers.questionnaire": "Questions",
-    "answers.result": "Frontier Result",
-    "check.verification": "Verification",
-    "check.verifying": "verify",
+    "results.ties_to_ask": "Questions",
+    "results.result": "Frontier Result",
+    "check.outcome": "Verification",
+    "present.verifying": "verify",
     "errors": "InputError InputWarning InternalError SuperstableError",
-    "layouts.reading": "read",
+    "reading.reading": "read",
     "market.instance": "Instance",
     "matching.algorithm_1": "algorithm_1",
-    "matching.allocating": "allocate",
-    "matching.solving": "solve",
+    "allocation.allocating": "allocate",
+    "allocation.solving": "solve",
     "output.writing": "convert write",
     "present.explaining": "explain",
     "present.facts": "Explanation",

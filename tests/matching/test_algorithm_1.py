@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from superstable.market.naming import named_pairs
+from superstable.market.lookup import named_pairs
 from superstable.matching.procedure import propose
 from superstable.matching.proposals import settling
 from tests.markets import build, markets

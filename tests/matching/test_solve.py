@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from superstable.market.naming import named_pairs
+from superstable.market.lookup import named_pairs
 from superstable.market.tickets import lottery_tickets
 from superstable.matching.lottery import large_matching
 from tests.brute import Market
@@ -118,5 +118,5 @@ def test_the_short_cut_without_ties_agrees_with_the_lottery(market, side):
     strict = build(market.reranked({agent: list(rank) for agent, rank in market.rank.items()}))
     quick = ss.solve(strict, "weak", optimal=side)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("superstable.matching.solving.has_no_ties", lambda _: False)
+        patch.setattr("superstable.allocation.solving.has_no_ties", lambda _: False)
         assert ss.solve(strict, "weak", optimal=side) == quick

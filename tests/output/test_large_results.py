@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import superstable as ss
-from superstable.layouts import large_results
 from superstable.output import result_json
+from superstable.reading import large_results
 
 TEXT = st.text(st.sampled_from(list('ab[]", :\\\né李')), min_size=1, max_size=5).filter(str.strip)
 NAMES = st.lists(

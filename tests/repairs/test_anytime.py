@@ -154,7 +154,7 @@ def test_ctrl_c_stops_strong_stability(monkeypatch):
         signal.raise_signal(signal.SIGINT)
         return strong_matching(*arguments)
 
-    monkeypatch.setattr("superstable.matching.solving.strong_matching", pressing)
+    monkeypatch.setattr("superstable.allocation.solving.strong_matching", pressing)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         assert ss.solve(instance, "strong", time_limit=None).status == "unknown"

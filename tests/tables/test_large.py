@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import superstable as ss
-from superstable.layouts import opening
+from superstable.reading import opening
 from superstable.tables import files, heading
 
 HEADER = "doctor,hospital,doctor_score,hospital_score"

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..answers.certificates import Search
-from ..answers.questions import AllocateQuestion, MatchQuestion, SolveQuestion, goal_label
-from ..answers.record import Goal
-from ..answers.result import Result
-from ..answers.verdicts import efficiency_sentence, goal_claim, stated_goals
 from ..arrays.basics import Array
 from ..market.lists import DOCTORS, SIDES, Market, ends
+from ..results.certificates import Search
+from ..results.questions import AllocateQuestion, MatchQuestion, SolveQuestion, goal_label
+from ..results.record import Goal
+from ..results.result import Result
+from ..results.verdicts import efficiency_sentence, goal_claim, stated_goals
 from .blocking import is_stable, loads
 from .efficiency import gainers
 from .findings import Findings, FlawError

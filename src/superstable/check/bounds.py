@@ -11,11 +11,11 @@ from functools import cache
 
 import numpy as np
 
-from ..answers.certificates import Leaf, Part
-from ..answers.questions import AgentQuestion, TiesQuestion
 from ..arrays.basics import Array, Floats, run_starts
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, Market, ends, open_agents, positions_of_agents
+from ..results.certificates import Leaf, Part
+from ..results.questions import AgentQuestion, TiesQuestion
 from .existence import Balance, balance
 from .findings import FlawError
 

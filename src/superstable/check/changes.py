@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..answers.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion
-from ..answers.record import changed_agents, changed_market
-from ..answers.result import Result
 from ..arrays.basics import frozen
 from ..market.lists import DOCTORS, HOSPITALS, Market, position_of
+from ..results.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion
+from ..results.record import changed_agents, changed_market
+from ..results.result import Result
 
 
 def broken_market(result: Result, sides: Iterable[int] = (DOCTORS, HOSPITALS)) -> Market:

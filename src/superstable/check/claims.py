@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..answers.certificates import Crowding, Rejections
-from ..answers.questions import MatchQuestion, SolveQuestion
-from ..answers.result import Result
-from ..answers.verdicts import ADJECTIVE
 from ..market.lists import DOCTORS, SIDES, is_plain, position_of
+from ..results.certificates import Crowding, Rejections
+from ..results.questions import MatchQuestion, SolveQuestion
+from ..results.result import Result
+from ..results.verdicts import ADJECTIVE
 from .allocations import check_allocation, check_larger
 from .blocking import gains, is_stable
 from .crowding import replay_crowding

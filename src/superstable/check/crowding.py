@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers.certificates import STEPS, Crowding
 from ..arrays.basics import Ints, Mask
 from ..arrays.kernels import Kernel, helper
 from ..market.instance import Instance
 from ..market.lists import Lists, position_of
+from ..results.certificates import STEPS, Crowding
 from .findings import FlawError
 
 OFFER, OUTRANKED, WANTS, HOLDS, CROWDED = range(len(STEPS))

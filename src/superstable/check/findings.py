@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..answers.certificates import Certificate, Search
+from ..results.certificates import Certificate, Search
 
 
 class FlawError(Exception):

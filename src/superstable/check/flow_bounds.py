@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..answers.record import Goal
 from ..arrays.basics import NOTHING, Array
 from ..market.lists import DOCTORS, Market
+from ..results.record import Goal
 from .findings import FlawError
 from .replay import most_partners
 

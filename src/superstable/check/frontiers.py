@@ -3,17 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..answers.fields import part_of
-from ..answers.parsing import require_known_format
-from ..answers.questions import DeleteQuestion
-from ..answers.result import Point
 from ..errors import InputError
-from ..layouts.saved_results import resolved_result
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS
 from ..phrases import counted
+from ..results.fields import part_of
+from ..results.parsing import require_known_format, resolved_result
+from ..results.questions import DeleteQuestion
+from ..results.result import Point
+from .outcome import Verification
 from .results import verify_result
-from .verification import Verification
 
 
 def verify_frontier(instance: Instance, document: Mapping[str, Any], name: str) -> Verification:

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..answers.certificates import Rejections, Search
-from ..answers.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion
-from ..answers.record import changed_agents, changed_market
-from ..answers.result import Result
 from ..arrays.basics import Array
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain, position_of
 from ..phrases import figure
+from ..results.certificates import Rejections, Search
+from ..results.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion
+from ..results.record import changed_agents, changed_market
+from ..results.result import Result
 from .blocking import gains
 from .bounds import TOLERANCE, certified_bound
 from .changes import broken_market

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers.certificates import Rejections
 from ..arrays.basics import Array, Ints, Mask
 from ..arrays.kernels import Kernel
 from ..market.instance import Instance
 from ..market.lists import Lists, Market, Supervisors, position_of
-from ..market.naming import named_pairs
+from ..market.lookup import named_pairs
+from ..results.certificates import Rejections
 from .findings import FlawError
 
 NEVER = 2**31 - 1

@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.questions import AgentQuestion, AllocateQuestion, MatchQuestion, SeatQuestion
-from ..answers.record import changed_agents, changed_market
-from ..answers.result import Result
-from ..answers.verdicts import ADJECTIVE, changes_something, matching_sentence, repair_kind
 from ..market.instance import require_plain
 from ..market.lists import DOCTORS
+from ..market.lookup import named_pairs
 from ..market.names import same_text
-from ..market.naming import named_pairs
 from ..phrases import counted, figure, listing
+from ..results.questions import AgentQuestion, AllocateQuestion, MatchQuestion, SeatQuestion
+from ..results.record import changed_agents, changed_market
+from ..results.result import Result
+from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence, repair_kind
 from .blocking import fragile_and_blocking, loads, overloaded_supervisors
 from .changes import broken_market, change_problems
 from .claims import check_claims
 from .findings import Findings, FlawError
-from .verification import Verification
+from .outcome import Verification
 
 FRAGILE = "tie_dependent_pairs"
 

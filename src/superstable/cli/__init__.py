@@ -5,8 +5,8 @@ import sys
 
 from ..arrays.kernels import one_question
 from . import checking, experiments, explaining, markets, matchings, repairs  # noqa: F401
-from .app import BAD_INPUT, EXIT_CODES, app, failed
 from .console import guard_streams, tell
+from .root import BAD_INPUT, EXIT_CODES, app, failed
 
 # Importing a module registers its commands. This is their order in the help.
 ORDER = "inspect allocate report solve repair ask frontier verify explain convert generate study"

@@ -4,15 +4,15 @@ from typing import Annotated
 
 import superstable as ss
 
-from .answers import show
-from .app import (
+from .console import progress
+from .inputs import Input, option, typed
+from .printing import show
+from .root import (
     ANSWER,
     IMPOSSIBLE,
     AsJson,
     command,
 )
-from .console import progress
-from .inputs import Input, option, typed
 
 
 @command

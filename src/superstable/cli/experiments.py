@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import superstable as ss
 
-from ..answers.display import columns
-from ..answers.document import FORMAT
 from ..errors import InputError
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.atomic import replacing
 from ..output.markets import instance_json
 from ..output.writing import INSTANCE_SUFFIXES
 from ..phrases import counted, printable
+from ..results.display import columns
+from ..results.document import FORMAT
 from ..studies.generating import MODELS
-from .app import (
+from .console import progress, say, say_json, tell
+from .inputs import option
+from .root import (
     ANSWER,
     INTERRUPTED,
     TERMINATED,
@@ -29,8 +31,6 @@ from .app import (
     command,
     output_option,
 )
-from .console import progress, say, say_json, tell
-from .inputs import option
 
 if TYPE_CHECKING:
     from polars import DataFrame

@@ -7,11 +7,13 @@ from typer import Option
 import superstable as ss
 
 from ..errors import InputError
-from ..market.naming import find_agent
+from ..market.lookup import find_agent
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..phrases import printable
-from .answers import Aim, Delete, show
-from .app import (
+from .console import progress, say
+from .inputs import Input, option, typed
+from .printing import Aim, Delete, show
+from .root import (
     ANSWER,
     AsJson,
     Seed,
@@ -20,8 +22,6 @@ from .app import (
     command,
     output_option,
 )
-from .console import progress, say
-from .inputs import Input, option, typed
 
 
 @command

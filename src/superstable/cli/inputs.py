@@ -9,9 +9,9 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Option
 
 from ..errors import InputError
-from ..layouts.reading import read
-from ..layouts.roles import DoubtError, Reading
 from ..market.instance import Instance
+from ..reading.reading import read
+from ..reading.roles import DoubtError, Reading
 from ..tables.cells import joined_list
 from ..tables.options import FORMATS, ROLES
 from .console import progress

@@ -7,15 +7,15 @@ import superstable as ss
 from ..output.atomic import descriptor_of
 from ..output.writing import INSTANCE_FORMATS, INSTANCE_SUFFIXES
 from ..phrases import printable
-from .app import (
+from .console import say, say_json
+from .inputs import Input, option, typed
+from .root import (
     ANSWER,
     AsJson,
     check_output,
     command,
     output_option,
 )
-from .console import say, say_json
-from .inputs import Input, option, typed
 
 
 @command

@@ -9,8 +9,10 @@ import superstable as ss
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.writing import RESULT_SUFFIXES
 from ..phrases import printable
-from .answers import Aim, Output, save, show
-from .app import (
+from .console import progress, say
+from .inputs import Input, option, typed
+from .printing import Aim, Output, save, show
+from .root import (
     EXIT_CODES,
     AsJson,
     Seed,
@@ -18,8 +20,6 @@ from .app import (
     check_output,
     command,
 )
-from .console import progress, say
-from .inputs import Input, option, typed
 
 
 @command

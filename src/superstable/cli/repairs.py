@@ -6,11 +6,13 @@ from typer import Option
 
 import superstable as ss
 
-from ..layouts.costs import load_costs
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.writing import INSTANCE_SUFFIXES, RESULT_SUFFIXES
-from .answers import Delete, Output, save, show
-from .app import (
+from ..reading.costs import load_costs
+from .console import progress, tell
+from .inputs import Input, option, typed
+from .printing import Delete, Output, save, show
+from .root import (
     ANSWER,
     EXIT_CODES,
     AsJson,
@@ -20,8 +22,6 @@ from .app import (
     command,
     output_option,
 )
-from .console import progress, tell
-from .inputs import Input, option, typed
 
 
 @command

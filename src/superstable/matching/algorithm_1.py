@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers.questions import agent_names
 from ..errors import InputError
 from ..market.instance import Instance, require_instance
 from ..market.kinds import Name
 from ..market.lists import DOCTORS, HOSPITALS
-from ..market.naming import find_agent, named_pairs
+from ..market.lookup import find_agent, named_pairs
+from ..results.questions import agent_names
 
 Edge = tuple[str, str]  # (doctor, hospital)
 Edges = frozenset[Edge]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..answers.certificates import Rejections
 from ..arrays.basics import Array, Ints, Mask, indices
 from ..market.lists import DOCTORS, HOSPITALS, Market, Supervisors, pair_at
+from ..results.certificates import Rejections
 from .proposals import (
     CUT,
     DEFICIT,

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers.certificates import STEPS, Crowding
 from ..arrays.basics import Array, Ints, indices
 from ..arrays.kernels import Kernel, helper
 from ..market.lists import Lists, Market, pair_at
 from ..optimize.clock import Clock
+from ..results.certificates import STEPS, Crowding
 
 OFFER, OUTRANKED, WANTS, HOLDS, CROWDED = range(len(STEPS))
 WAITING, ASSIGNED = 1, 2  # the standing of a held offer

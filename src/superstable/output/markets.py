@@ -8,13 +8,13 @@ from typing import cast
 import numpy as np
 
 from ..errors import InputError
-from ..layouts.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT
-from ..layouts.pair_columns import ROLE
 from ..market.instance import Instance, Ranking
 from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
-from ..market.naming import named_pairs
+from ..market.lookup import named_pairs
 from ..phrases import Words
+from ..reading.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT
+from ..reading.pair_columns import ROLE
 from ..tables import headers
 
 SUPERVISED_LAYOUTS = ("algmatch", "matchingproblems")

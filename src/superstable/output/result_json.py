@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..answers.document import outline
-from ..answers.fields import PairNumbers
-from ..answers.result import Result
 from ..arrays.basics import Ints
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
-from ..market.naming import named_pairs
+from ..market.lookup import named_pairs
+from ..results.document import outline
+from ..results.fields import PairNumbers
+from ..results.result import Result
 
 if TYPE_CHECKING:
     from polars import Series

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..answers.questionnaire import HOW_TO_ANSWER, Questions
-from ..answers.record import tie_losses
-from ..answers.result import Frontier, Result
-from ..answers.rosters import rosters, supervisor_loads
-from ..answers.summary import facts, large_losses
-from ..answers.verdicts import verdict
-from ..layouts.answer_sheets import COLUMNS, GUIDE
-from ..layouts.saved_results import MOVED
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
-from ..market.naming import named_pairs
+from ..market.lookup import named_pairs
+from ..reading.answer_sheets import COLUMNS, GUIDE
+from ..reading.saved_results import MOVED
+from ..results.record import tie_losses
+from ..results.result import Frontier, Result
+from ..results.rosters import rosters, supervisor_loads
+from ..results.summary import facts, large_losses
+from ..results.ties_to_ask import HOW_TO_ANSWER, Questions
+from ..results.verdicts import verdict
 
 Rows = Iterator[Sequence[Any]]
 

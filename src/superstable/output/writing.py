@@ -5,13 +5,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
-from ..answers.questionnaire import Questions
-from ..answers.result import Frontier, Result
 from ..errors import InputError, require_one_of, warn_of
-from ..layouts.answer_sheets import holds_ranks
-from ..layouts.reading import read
 from ..market.instance import Instance
 from ..market.kinds import FilePath, Source, WrittenFormat
+from ..reading.answer_sheets import holds_ranks
+from ..reading.reading import read
+from ..results.result import Frontier, Result
+from ..results.ties_to_ask import Questions
 from ..tables.cells import clean_name, guarded
 from ..tables.options import BRACKET_FORMATS
 from .atomic import replacing, write_text

@@ -1,13 +1,13 @@
 """The report's wording: what to do, and each option in a row."""
 
-from ..answers.questions import MatchQuestion
-from ..answers.record import changed_agents, tie_losses, unmatched_doctors
-from ..answers.result import Result
-from ..answers.summary import LARGE_SHARE, choices_phrase, large_share, placed_phrase, seats_phrase
-from ..answers.verdicts import ADJECTIVE, GUARANTEE, change_phrase
 from ..market.lists import DOCTORS, HOSPITALS
-from ..market.naming import spoken_names
+from ..market.lookup import spoken_names
 from ..phrases import figure
+from ..results.questions import MatchQuestion
+from ..results.record import changed_agents, tie_losses, unmatched_doctors
+from ..results.result import Result
+from ..results.summary import LARGE_SHARE, choices_phrase, large_share, placed_phrase, seats_phrase
+from ..results.verdicts import ADJECTIVE, GUARANTEE, change_phrase
 from .survey import TIES, Survey
 
 

@@ -4,14 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from ..answers.questions import DeleteQuestion
-from ..answers.record import changed_market
-from ..answers.result import Result
 from ..arrays.basics import Array
 from ..check.blocking import gains, rank_to_beat, supervisors_bar
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, is_plain, pair_at
-from ..market.naming import spoken_names, spoken_supervisors
+from ..market.lookup import spoken_names, spoken_supervisors
 from ..phrases import counted, listing, ordinal
+from ..results.questions import DeleteQuestion
+from ..results.record import changed_market
+from ..results.result import Result
 from .facts import Fact, Section, fact_about
 
 

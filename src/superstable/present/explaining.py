@@ -2,28 +2,28 @@
 
 import numpy as np
 
-from ..answers.questionnaire import ENDINGS, Questions, askees, numbered_ties, question_text
-from ..answers.questions import DeleteQuestion
-from ..answers.record import changed_market
-from ..answers.result import Result
-from ..answers.verdicts import verdict
-from ..check.verifying import Checkable, load_result
 from ..errors import InputError, require_count
 from ..market.instance import Instance, require_instance, require_plain
 from ..market.kinds import AgentName
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, is_plain
-from ..market.naming import find_agent
+from ..market.lookup import find_agent
 from ..matching.algorithm_1 import Edges, algorithm_1
 from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..repairs.repairing import repair
 from ..repairs.ties.asking import next_questions
+from ..results.questions import DeleteQuestion
+from ..results.record import changed_market
+from ..results.result import Result
+from ..results.ties_to_ask import ENDINGS, Questions, askees, numbered_ties, question_text
+from ..results.verdicts import verdict
 from ..spelling import spelled
 from .agents import Outlook
 from .chain import shortest_chain
 from .facts import Explanation, Fact, Section, fact_about
 from .history import History
 from .supervised import supervised_reasons
+from .verifying import Checkable, load_result
 
 TIES_SHOWN = 10
 MOST_TRACED_PAIRS = 400

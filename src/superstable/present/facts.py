@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..answers.display import as_html
-from ..answers.document import FORMAT
 from ..market.instance import Instance
 from ..market.lists import SIDES
 from ..phrases import printable
+from ..results.display import as_html
+from ..results.document import FORMAT
 
 LINES_SHOWN = 60
 

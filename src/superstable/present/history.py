@@ -8,7 +8,7 @@ from ..arrays.basics import Array, Ints
 from ..check.replay import NEVER, latest_above
 from ..market.instance import Instance
 from ..market.lists import SIDES, Market, position_of
-from ..market.naming import spoken_names
+from ..market.lookup import spoken_names
 from ..matching.procedure import propose
 from .facts import Fact
 

@@ -7,15 +7,15 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..answers.display import as_html, columns
-from ..answers.document import FORMAT
 from ..arrays.basics import Array
 from ..errors import InputWarning
-from ..layouts.reading import read, recording
 from ..market.instance import Instance, Ranking
 from ..market.kinds import Source
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..phrases import counted, listing, printable
+from ..reading.reading import read, recording
+from ..results.display import as_html, columns
+from ..results.document import FORMAT
 from ..spelling import spelled
 from ..tables.options import ColumnReading, SourceReading
 

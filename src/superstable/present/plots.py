@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
 
-from ..answers.record import changed_market
-from ..answers.result import Frontier, Result
 from ..arrays.basics import NOTHING
 from ..errors import InputError
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..phrases import ordinal
+from ..results.record import changed_market
+from ..results.result import Frontier, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

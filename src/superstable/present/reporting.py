@@ -6,16 +6,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..answers.questions import AllocateQuestion
-from ..answers.record import tie_losses, unmatched_doctors
-from ..answers.result import Result
-from ..answers.rosters import rosters, supervisor_loads
 from ..market.instance import Instance, require_instance
 from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from ..output.atomic import write_text
 from ..phrases import listing, ordinal, printable
+from ..results.questions import AllocateQuestion
+from ..results.record import tie_losses, unmatched_doctors
+from ..results.result import Result
+from ..results.rosters import rosters, supervisor_loads
 from .advice import comparison, headline, is_drastic, option_row, small_print
 from .explaining import market_sections
 from .facts import Section

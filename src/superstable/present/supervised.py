@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays.basics import indices
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, Supervisors, ends
-from ..market.naming import spoken_names, spoken_supervisors
+from ..market.lookup import spoken_names, spoken_supervisors
 from ..matching.procedure import Outcome
 from ..phrases import counted
 from .facts import Fact, fact_about

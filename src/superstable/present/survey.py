@@ -4,23 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ..answers.questions import (
+from ..allocation.allocating import answer_allocate
+from ..allocation.solving import answer_solve
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, is_plain
+from ..optimize.clock import Clock
+from ..repairs.deletion.answering import Deletion
+from ..repairs.frontier import answer_frontier
+from ..repairs.seats import answer_seats
+from ..repairs.ties.answering import answer_ties
+from ..results.questions import (
     AllocateQuestion,
     DeleteQuestion,
     SeatQuestion,
     SolveQuestion,
     TiesQuestion,
 )
-from ..answers.result import Frontier, Result
-from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, is_plain
-from ..matching.allocating import answer_allocate
-from ..matching.solving import answer_solve
-from ..optimize.clock import Clock
-from ..repairs.deletion.answering import Deletion
-from ..repairs.frontier import answer_frontier
-from ..repairs.seats import answer_seats
-from ..repairs.ties.answering import answer_ties
+from ..results.result import Frontier, Result
 
 RECOMMENDED, LOTTERY, TIES, BOTH = (
     "Recommended",

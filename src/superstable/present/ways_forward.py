@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..answers.certificates import Rejections
-from ..answers.questions import SolveQuestion
-from ..answers.result import Result
-from ..answers.summary import placed_phrase, share_if_large
-from ..answers.verdicts import ADJECTIVE, change_phrase
+from ..allocation.solving import answer_solve
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
 from ..matching.procedure import propose
-from ..matching.solving import answer_solve
 from ..optimize.clock import Clock, running
 from ..phrases import counted
 from ..repairs.repairing import repair
 from ..repairs.ties.cover import cheapest_cover
+from ..results.certificates import Rejections
+from ..results.questions import SolveQuestion
+from ..results.result import Result
+from ..results.summary import placed_phrase, share_if_large
+from ..results.verdicts import ADJECTIVE, change_phrase
 
 MOST_TRIED_PAIRS = 500_000  # a larger market gets the same ways, with fewer figures
 MOST_SECONDS = 2  # for strong stability, which can take quadratic time

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..answers.questions import DeleteQuestion
-from ..answers.result import Frontier, Point
 from ..arrays.basics import Array, inverse
 from ..arrays.sorting import sort_order
 from ..market.instance import Instance, require_instance, require_plain
 from ..market.lists import DOCTORS
 from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
+from ..results.questions import DeleteQuestion
+from ..results.result import Frontier, Point
 from .components import in_turn, members, troubled_parts
 from .deletion.answering import Deletion
 from .deletion.task import DeletionTask

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from ..answers.result import Result
 from ..errors import InputError, require_count
 from ..market.instance import Instance
+from ..results.result import Result
 
 
 @dataclass(frozen=True)

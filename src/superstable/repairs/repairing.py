@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 
-from ..answers.questions import (
+from ..errors import InputError
+from ..market.instance import Instance, require_instance
+from ..market.kinds import AgentName, Costs, Name, SeatChange, Sides
+from ..market.lookup import side_option
+from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from ..results.questions import (
     DeleteQuestion,
     SeatQuestion,
     TiesQuestion,
     agent_names,
     agent_question,
 )
-from ..answers.result import Result
-from ..errors import InputError
-from ..market.instance import Instance, require_instance
-from ..market.kinds import AgentName, Costs, Name, SeatChange, Sides
-from ..market.naming import side_option
-from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from ..results.result import Result
 from .deletion.answering import Deletion
 from .seats import answer_seats
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..answers.certificates import Search
-from ..answers.questions import SeatQuestion
-from ..answers.result import Result
 from ..arrays.basics import Array, indices
 from ..market.instance import Instance, require_plain
 from ..market.lists import DOCTORS, HOSPITALS, Market
 from ..matching.procedure import Outcome, propose
 from ..optimize.clock import Clock
+from ..results.certificates import Search
+from ..results.questions import SeatQuestion
+from ..results.result import Result
 from .components import among, in_turn, members, troubled_parts
 from .deletion.answering import checked_matching
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 
-from ..answers.questions import DeleteQuestion, TiesQuestion
 from ..market.lists import DOCTORS, HOSPITALS
 from ..matching.procedure import propose
 from ..optimize.clock import running
 from ..repairs.deletion.answering import Deletion
 from ..repairs.ties.answering import answer_ties
+from ..results.questions import DeleteQuestion, TiesQuestion
 from .generating import Recipe, market_from
 
 MEASURES = ["exists", "doctors_to_delete", "hospitals_to_delete"]

@@ -6,9 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ...answers.certificates import Search
-from ...answers.questions import DeleteQuestion, tidy
-from ...answers.result import Result
 from ...arrays.basics import NOTHING, Ints, Mask, indices
 from ...check.blocking import is_stable
 from ...errors import InternalError
@@ -18,6 +15,9 @@ from ...market.lists import DOCTORS, HOSPITALS, Market
 from ...matching.procedure import propose
 from ...matching.proposals import readmitted
 from ...optimize.clock import Clock
+from ...results.certificates import Search
+from ...results.questions import DeleteQuestion, tidy
+from ...results.result import Result
 from ..search.requests import stated_bound, terms_of
 from ..search.task import TOLERANCE
 from .task import DeletionTask

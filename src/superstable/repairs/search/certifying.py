@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...answers.certificates import Leaf, Part
 from ...arrays.basics import Array, Ints, inverse
 from ...arrays.sorting import sort_order
 from ...market.lists import DOCTORS
 from ...optimize.clock import Clock
+from ...results.certificates import Leaf, Part
 from ..components import in_turn, members
 from .anytime import Search
 from .rows import Rounded

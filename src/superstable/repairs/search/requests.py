@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ...answers.questions import AgentQuestion, tidy
 from ...arrays.basics import Floats
 from ...market.instance import Instance
 from ...market.lists import DOCTORS, HOSPITALS, Market
+from ...results.questions import AgentQuestion, tidy
 from .task import TOLERANCE
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...answers.certificates import Search as Certificate
 from ...arrays.basics import Array, Floats, Ints
 from ...market.lists import DOCTORS
 from ...matching.procedure import Outcome
 from ...optimize.clock import Clock
 from ...phrases import listing
+from ...results.certificates import Search as Certificate
 from ..components import troubled_parts
 from .anytime import Search
 from .certifying import Evidence

@@ -4,9 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...answers.questions import TiesQuestion
-from ...answers.record import changed_agents
-from ...answers.result import Result
 from ...arrays.basics import Ints, Mask, indices
 from ...check.blocking import is_stable
 from ...check.changes import broken_market
@@ -15,6 +12,9 @@ from ...market.instance import Instance, require_plain
 from ...market.lists import DOCTORS, HOSPITALS, ends, pair_at
 from ...matching.procedure import Outcome, propose
 from ...optimize.clock import Clock
+from ...results.questions import TiesQuestion
+from ...results.record import changed_agents
+from ...results.result import Result
 from ..search.requests import stated_bound, terms_of
 from ..search.settling import settle
 from .cover import cheapest_cover, last_ties

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...answers.questionnaire import Questions
+from ...allocation.best_weak import Shuffled, drawn_matching
 from ...arrays.basics import Array, Ints, Mask, indices
 from ...errors import require_count
 from ...market.arranging import with_pairs
 from ...market.instance import Instance, require_instance, require_plain
 from ...market.lists import DOCTORS, HOSPITALS, Market, ends, pair_at, position_of
-from ...matching.best_weak import Shuffled, drawn_matching
 from ...matching.lottery import lottery_matching
 from ...matching.procedure import propose
 from ...matching.pruning import possible_pairs
 from ...optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
+from ...results.ties_to_ask import Questions
 from ..components import troubled_parts
 from ..search.anytime import RELAX_FROM_PAIRS, Search
 from ..search.task import Standing

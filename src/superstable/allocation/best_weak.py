@@ -1,0 +1,127 @@
+"""The weakly stable result that is best for an aim, with its bounds and their certificate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays.basics import Array, Ints, inverse
+from ..check.blocking import fragile_and_blocking
+from ..errors import InternalError
+from ..market.arranging import arrange, supervised
+from ..market.instance import Instance
+from ..market.kinds import Stability
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs, is_plain
+from ..market.tickets import draw, lottery_tickets
+from ..matching.lottery import large_matching, lottery_matching
+from ..optimize.clock import Clock
+from ..phrases import listing
+from ..results.certificates import Prices, Search
+from ..results.document import priced_groups
+from ..results.questions import AllocateQuestion, Question
+from ..results.record import Goal
+from ..results.result import Result
+from .aims import Aim, Optimum, Routes
+from .improvement import improved
+from .search import AllocationSearch
+
+
+def checked_result(
+    instance: Instance, question: Question, stability: Stability, chosen: Ints
+) -> Result:
+    """The result for a matching that nothing was changed for, once it is checked."""
+    fragile, blocking = fragile_and_blocking(instance.market, chosen, stability)
+    if len(blocking):
+        raise InternalError(f"the matching that was found fails the {stability} stability check")
+    return Result(
+        instance, question, "solved", stability, chosen, cost=0, lower_bound=0, fragile=fragile
+    )
+
+
+class Shuffled:
+    """The market with its agents in the order of a seed's draw, so no name or row is favoured."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        doctors, hospitals = instance.market
+        groups = priced_groups(instance).items()
+        self.order = [np.argsort(draw(names, label, seed)) for label, names in groups]
+        self.place = place = list(map(inverse, self.order))
+        market = arrange(
+            (place[DOCTORS][doctors.owner()], place[HOSPITALS][doctors.partner]),
+            (doctors.rank, hospitals.rank[doctors.mirror]),
+            (doctors.capacity[self.order[DOCTORS]], hospitals.capacity[self.order[HOSPITALS]]),
+            renumber=False,
+        )
+        if len(place) > 2 and (merged := hospitals.supervisors):
+            of = place[2][merged.of[self.order[HOSPITALS]]]
+            market = supervised(market, of, merged.capacity[self.order[2]])
+        self.market: Market = market
+        doctor, hospital = ends(market, np.arange(doctors.pairs))
+        self.original = find_pairs(instance.market, self.order[0][doctor], self.order[1][hospital])
+        self.own = inverse(self.original)
+
+    def restored(self, matching: Array) -> Ints:
+        return np.sort(self.original[matching])
+
+    def prices(self, goal: str, optimum: Optimum) -> Prices:
+        """A flow's potentials, by the instance's numbering and with the source at 0."""
+        potential = optimum.potential - optimum.potential[-1:]
+        starts = np.cumsum([0, *map(len, self.place)])
+        nodes = [start + place for start, place in zip(starts, self.place, strict=False)]
+        return Prices(
+            goal, potential[np.concatenate([*nodes, starts[-1:]])] if len(potential) else potential
+        )
+
+
+def best_weak(
+    instance: Instance, question: Question, start: Ints, seed: int, clock: Clock
+) -> Result:
+    """Improve on the weakly stable `start`. Any question but `allocate`'s is to place the most."""
+    shuffled = Shuffled(instance, seed)
+    market, start_here = shuffled.market, np.sort(shuffled.own[start])
+    name = question.aim if isinstance(question, AllocateQuestion) else "placed"
+    goals, prices, methods = [], [], []
+    if name == "lottery":
+        chosen = improved(Routes(market), start_here, clock)
+    else:
+        aim = Aim(name, market)
+        wanted = aim.count if isinstance(question, AllocateQuestion) else 1
+        search = AllocationSearch(market, aim, wanted, start_here, clock)
+        if name == "placed" and is_plain(market) and search.bounds[0] < search.values[0]:
+            tickets = lottery_tickets(instance, seed, "single")
+            search.offer(large_matching(market, lambda s, at: tickets(s, shuffled.original[at])))
+        search.run()
+        chosen, methods = search.best, search.methods
+        for at, (value, bound) in enumerate(zip(search.values, search.bounds, strict=True)):
+            goals.append(Goal(aim.label(at), abs(value), abs(bound)))
+        for goal, optimum in zip(goals, search.relaxed, strict=False):
+            if abs(optimum.value) == goal.bound:
+                prices.append(shuffled.prices(goal.name, optimum))
+            if abs(optimum.value) != goal.value:
+                break
+    most = goals[0].bound if name == "placed" else _most_placed(shuffled, chosen, prices)
+    places = int(market[DOCTORS].capacity.sum())
+    solver = listing(["flows", *methods], 1 + len(methods))
+    return replace(
+        checked_result(instance, question, "weak", shuffled.restored(chosen)),
+        status="solved" if all(goal.value == goal.bound for goal in goals) else "feasible",
+        cost=places - len(chosen),
+        lower_bound=places - most,
+        certificate=Search(solver, tuple(prices), start if name == "lottery" else None),
+        seed=seed,
+        goals=tuple(goals),
+        efficient=True,
+    )
+
+
+def _most_placed(shuffled: Shuffled, matching: Ints, prices: list[Prices]) -> int:
+    """The size of a largest matching, whose certificate joins `prices`."""
+    routes = Routes(shuffled.market)
+    optimum = next(routes.optima(routes.network, Aim("placed", routes.market).goals(), matching))
+    prices.append(shuffled.prices("placed", optimum))
+    return -optimum.value
+
+
+def drawn_matching(
+    instance: Instance, seed: int, lottery: str = "single", side: int = DOCTORS
+) -> Ints:
+    return lottery_matching(instance.market, lottery_tickets(instance, seed, lottery), side)

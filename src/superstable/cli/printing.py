@@ -1,0 +1,34 @@
+"""Print and save an answer, and the options that go with that."""
+
+from typing import Annotated
+
+import superstable as ss
+
+from ..output.result_json import json_pieces
+from .console import say, say_json, tell
+from .inputs import option
+from .root import (
+    output_option,
+)
+
+Saved = ss.Result | ss.Frontier | ss.Questions
+Output = Annotated[str | None, output_option("Save the answer as .json, .csv, .tsv or .xlsx.")]
+Aim = Annotated[str, option("KIND", "placed, first-choices, or lottery: the draw, improved.")]
+Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors or both.")]
+
+
+def show(answer: "Saved | ss.Verification | ss.Explanation", as_json: bool) -> None:
+    if as_json and isinstance(answer, ss.Result):
+        say("".join(json_pieces(answer, ascii_only=True)))
+    elif as_json:
+        say_json(answer.to_dict())
+    elif isinstance(answer, Saved):
+        say(f"Read {answer.instance}.\n\n{answer}")
+    else:
+        say(answer)
+
+
+def save(item: ss.Instance | Saved, path: str | None) -> None:
+    if path is not None:
+        ss.write(item, path)
+        tell("Wrote ", path)

@@ -1,0 +1,60 @@
+"""`verify`: check a result, in whatever form it comes."""
+
+from typing import Any
+
+from ..check.frontiers import verify_frontier
+from ..check.outcome import Verification
+from ..check.results import verify_result
+from ..errors import InputError, MismatchError, require_one_of
+from ..market.instance import Instance, require_instance
+from ..market.kinds import STABILITIES, Pairs, Source, Stability
+from ..reading.saved_results import as_document
+from ..results.parsing import resolved_result
+from ..results.result import Frontier, Result
+
+Checkable = Result | Frontier | Source | Pairs
+
+
+def verify(
+    instance: Instance, result: Checkable, *, stability: Stability | None = None
+) -> Verification:
+    """Check a result against the definitions, and replay its certificate, with no solver.
+
+    `result` is a `Result` or `Frontier`, its `to_dict()`, the path of a saved one, or a matching
+    from anywhere: (doctor, hospital) pairs in a list, a dict or a table. With `stability`, the
+    matching alone is checked, against that notion.
+
+    >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
+    >>> verify(market, [("a", "x")]).blocking_pairs
+    (('b', 'x'),)
+    >>> verify(market, [("a", "x")], stability="weak").valid
+    True
+    """
+    require_instance(instance)
+    if isinstance(result, Result) and result.instance is instance and stability is None:
+        return verify_result(result)
+    name, document = as_document(instance, result)
+    try:
+        if stability is not None:
+            require_one_of("stability", stability, STABILITIES)
+        if "points" in document:
+            return verify_frontier(instance, document, name)
+        if stability not in (None, document.get("stability", "super")):
+            kept = {
+                key: document.get(key) for key in ("matching", "deleted", "seats", "tie_breaks")
+            }
+            document = kept | {"status": "feasible", "stability": stability}
+        return verify_result(resolved_result(instance, document, name), document)
+    except MismatchError as error:
+        return Verification((f"The result does not fit this market: {error}",))
+
+
+def load_result(instance: Instance, result: Any) -> Result:
+    """A result in any form that `verify` takes, refused unless it verifies."""
+    if not (isinstance(result, Result) and result.instance is instance):
+        name, document = as_document(instance, result)
+        result = resolved_result(instance, document, name)
+        if problems := verify_result(result, document).problems:
+            raise InputError(f"{name} does not verify: {problems[0]}")
+    loaded: Result = result
+    return loaded

@@ -1,0 +1,176 @@
+"""What was asked. A result carries it, so that the checker knows what "best" means."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from ..arrays.basics import Array, Floats, Mask
+from ..errors import InputError, require_count, require_one_of
+from ..market.from_dicts import from_series
+from ..market.instance import Instance
+from ..market.kinds import STABILITIES, Side, Stability
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.lookup import find_agent
+
+Agent = tuple[int, int]  # side and index
+MIN_COST, MAX_COST = 1e-15, 1e15
+
+
+@dataclass(frozen=True)
+class SolveQuestion:
+    stability: Stability | Literal["best"] = "super"
+    optimal: Side = "doctors"
+    seed: int = 0
+    lottery: str = "single"
+    largest: bool = False
+
+    def __post_init__(self) -> None:
+        require_one_of("stability", self.stability, (*STABILITIES, "best"))
+        require_one_of("optimal", self.optimal, SIDES)
+        require_one_of("lottery", self.lottery, ("single", "per-hospital"))
+        object.__setattr__(self, "seed", require_count("seed", self.seed))
+        if self.largest and self.stability not in ("weak", "best"):
+            raise InputError(
+                f"--largest needs --stability weak or best: under {self.stability} stability "
+                "every stable matching has the same size"
+            )
+
+
+@dataclass(frozen=True)
+class AllocateQuestion:
+    aim: str = "placed"
+    stability: Literal["best", "weak"] = "best"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_one_of("aim", self.aim, ("placed", "first-choices", "lottery"))
+        require_one_of("stability", self.stability, ("best", "weak"))
+        object.__setattr__(self, "seed", require_count("seed", self.seed))
+
+
+def goal_label(aim: str, number: int) -> str:
+    """The name of an aim's goal, counting from 0."""
+    return ("placed", "choice sum")[number] if aim == "placed" else f"choice {number + 1}"
+
+
+@dataclass(frozen=True)
+class SeatQuestion:
+    seats: str
+
+    def __post_init__(self) -> None:
+        require_one_of("seats", self.seats, ("add", "remove"))
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.seats == "add" else -1
+
+
+@dataclass(frozen=True)
+class AgentQuestion:
+    """Which agents to change, at the least cost."""
+
+    sides: str
+    budgets: tuple[int | None, int | None] = (None, None)
+    costs: Mapping[Agent, float] = field(default_factory=dict)
+    keep: frozenset[Agent] = frozenset()
+
+    def open_sides(self) -> list[int]:
+        """The sides whose agents may be changed."""
+        return [
+            side
+            for side in (DOCTORS, HOSPITALS)
+            if self.sides in (SIDES[side], "both") and self.budgets[side] != 0
+        ]
+
+    def prices(self, instance: Instance, side: int) -> Floats:
+        price = np.ones(len(instance.names[side]))
+        for (its_side, agent), cost in self.costs.items():
+            if its_side == side:
+                price[agent] = cost
+        return price
+
+    def changeable(self, instance: Instance, side: int) -> Mask:
+        allowed = np.full(len(instance.names[side]), side in self.open_sides())
+        allowed[[agent for its_side, agent in self.keep if its_side == side]] = False
+        return allowed
+
+    def cost_of(self, changed: tuple[Array, Array]) -> float:
+        if not self.costs:
+            return sum(map(len, changed))
+        return tidy(
+            math.fsum(
+                self.costs.get((side, agent), 1.0)
+                for side, agents in enumerate(changed)
+                for agent in agents.tolist()
+            )
+        )
+
+
+class DeleteQuestion(AgentQuestion):
+    """The change is to delete them."""
+
+
+class TiesQuestion(AgentQuestion):
+    """The change is that they break a tie."""
+
+
+MatchQuestion = SolveQuestion | AllocateQuestion
+Question = MatchQuestion | SeatQuestion | AgentQuestion
+Asked = TypeVar("Asked", bound=AgentQuestion)
+
+
+def tidy(cost: float) -> float:
+    """A whole number as an int, and 0.1 + 0.2 as 0.3."""
+    return int(cost) if float(cost).is_integer() else float(f"{cost:.15g}")
+
+
+def as_cost(value: object, place: str) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number: float = value  # type: ignore[assignment]
+        if number == 0 or MIN_COST <= number <= MAX_COST:
+            return float(number)
+    span = f"0, or from {MIN_COST:g} to {MAX_COST:g}"
+    raise InputError(f"{place}: a cost must be a number, {span}, not {value!r:.60}")
+
+
+def agent_names(given: object) -> list[object]:
+    """The agents in an option that may be None, one name or several."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(given)
+    return [] if given is None else [given]
+
+
+def agent_question(
+    kind: type[Asked],
+    instance: Instance,
+    delete: str,
+    budgets: tuple[int | None, int | None],
+    costs: Mapping[Any, Any] | None,
+    keep: object,
+) -> Asked:
+    """Check a request to change agents, and resolve its names."""
+    require_one_of("delete", delete, ("hospitals", "doctors", "both"))
+    limits: list[int | None] = [None, None]
+    for side, label in enumerate(SIDES):
+        if budgets[side] is not None:
+            limits[side] = require_count(f"--max-{label}", budgets[side])
+            if delete not in (label, "both"):
+                raise InputError(
+                    f"--max-{label} contradicts --delete {delete}: "
+                    f"use --delete {label} or --delete both"
+                )
+    costs = from_series(costs)
+    if costs is not None and not isinstance(costs, Mapping):
+        raise InputError(f"costs: expected agents mapped to numbers, not {costs!r:.60}")
+    priced: dict[Agent, float] = {}
+    for reference, cost in (costs or {}).items():
+        agent = find_agent(instance, reference, "costs")
+        if agent in priced:
+            raise InputError(f"costs: {reference!r} is given a cost twice")
+        priced[agent] = as_cost(cost, f"costs[{reference!r}]")
+    kept = frozenset(find_agent(instance, reference, "--keep") for reference in agent_names(keep))
+    return kind(delete, (limits[0], limits[1]), priced, kept)

@@ -1,0 +1,173 @@
+"""What a result holds, apart from how it is printed and saved."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays.basics import NOTHING, Ints, indices
+from ..market.arranging import split_ties, submarket, supervised
+from ..market.instance import Instance
+from ..market.kinds import Side, Stability, Status
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends
+from ..market.lookup import named_pairs
+from ..market.names import Names
+from .certificates import Certificate, Crowding
+from .questions import Question
+
+
+class Goal(NamedTuple):
+    """One part of an aim. Of the matchings as good for the earlier parts, none beats `bound`."""
+
+    name: str
+    value: int
+    bound: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """The content of a `Result`. Wording and JSON are written against this."""
+
+    instance: Instance
+    question: Question
+    status: Status
+    stability: Stability = "super"
+    chosen: Ints = field(default_factory=lambda: NOTHING)
+    removed: tuple[Ints, Ints] = (NOTHING, NOTHING)
+    seat_changes: Mapping[int, int] = field(default_factory=dict)
+    cost: float | None = None
+    lower_bound: float | None = None
+    certificate: Certificate | None = None
+    optimal: Side | None = None
+    seed: int | None = None
+    fragile: Ints = field(default_factory=lambda: NOTHING)
+    goals: tuple[Goal, ...] = ()
+    efficient: bool = False
+    larger: Ints = field(default_factory=lambda: NOTHING)  # a weakly stable matching of more pairs
+    no_strong: Crowding | Literal["skipped"] | None = None  # why "best" came to weak stability
+    moved_ahead: tuple[Ints, Ints] = (NOTHING, NOTHING)  # for each side, pairs that win their tie
+    advise: "Callable[[Record], list[str]] | None" = None  # worked out only if it is printed
+
+    @property
+    def found(self) -> bool:
+        """Whether the result holds a matching."""
+        return self.status in ("solved", "feasible")
+
+    @cached_property
+    def _matching(self) -> list[tuple[str, str]]:
+        return named_pairs(self.instance, self.chosen)
+
+    @property
+    def matching(self) -> list[tuple[str, str]]:
+        """The (doctor, hospital) pairs."""
+        return list(self._matching)
+
+    @property
+    def deleted(self) -> dict[str, list[str]]:
+        """The names under "doctors" and "hospitals"."""
+        names = self.instance.names
+        return {label: names[side].take(self.removed[side]) for side, label in enumerate(SIDES)}
+
+    @property
+    def seats(self) -> dict[str, int]:
+        """The change in capacity of each hospital that has one."""
+        hospitals = self.instance.names[HOSPITALS].take(np.array(list(self.seat_changes), int))
+        return dict(zip(hospitals, self.seat_changes.values(), strict=True))
+
+    @property
+    def unmatched(self) -> list[str]:
+        """The doctors who stay in the market without a place."""
+        return self.instance.names[DOCTORS].take(unmatched_doctors(self))
+
+    @property
+    def choices(self) -> dict[int, int]:
+        """How many doctors got their choice 1, 2, ... A tie counts as one choice."""
+        counts = np.bincount(self.instance.market[DOCTORS].rank[self.chosen]).tolist()
+        return {rank + 1: count for rank, count in enumerate(counts) if count}
+
+    @property
+    def tie_dependent_pairs(self) -> list[tuple[str, str]]:
+        """The pairs that would block the matching under some other breaking of the ties."""
+        return named_pairs(self.instance, self.fragile)
+
+    @property
+    def lost_on_a_tie(self) -> list[str]:
+        """The doctors who wanted a better place, and are ranked equal to someone who got it."""
+        return self.instance.names[DOCTORS].take(tie_losses(self)[0])
+
+    @property
+    def tie_breaks(self) -> dict[str, dict[str, list[str]]]:
+        """Under "doctors" and "hospitals": who breaks a tie, and whom they move ahead in it."""
+        breaks: dict[str, dict[str, list[str]]] = {label: {} for label in SIDES}
+        for side, pairs in enumerate(self.moved_ahead):
+            for pair in named_pairs(self.instance, pairs):
+                breaks[SIDES[side]].setdefault(pair[side], []).append(pair[1 - side])
+        return breaks
+
+    def repaired_instance(self) -> Instance:
+        """The market without the deleted agents, and with the new capacities or broken ties."""
+        names, market = self.instance.names, changed_market(self)
+        if any(map(len, self.moved_ahead)):
+            behind = np.ones((2, self.instance.pair_count), np.int32)
+            for side, pairs in enumerate(self.moved_ahead):
+                behind[side, pairs] = 0
+            market = split_ties(market, behind)
+        staying = [np.delete(np.arange(len(names[side])), self.removed[side]) for side in (0, 1)]
+        among = submarket(market, (staying[0], staying[1]))
+        if (merged := market[HOSPITALS].supervisors) is not None:  # the idle ones stay too
+            among = supervised(among, merged.of[staying[HOSPITALS]], merged.capacity)
+        return Instance(
+            (Names.of(names[0].take(staying[0])), Names.of(names[1].take(staying[1]))),
+            among,
+            self.instance.words,
+            supervisor_names=self.instance.supervisor_names,
+        )
+
+
+def changed_market(result: Record) -> Market:
+    """The market that the result's matching is for. Deleted agents have capacity 0.
+
+    Its ties are as they were, so that the pairs keep their numbers.
+    """
+    doctors, hospitals = result.instance.market
+    capacity = hospitals.capacity.astype(np.int64)
+    for hospital, change in result.seat_changes.items():
+        capacity[hospital] += change
+    return (
+        doctors.without(result.removed[DOCTORS]),
+        hospitals.with_capacity(capacity).without(result.removed[HOSPITALS]),
+    )
+
+
+def unmatched_doctors(result: Record) -> Ints:
+    free = np.full(len(result.instance.names[DOCTORS]), result.found)
+    free[ends(result.instance.market, result.chosen)[DOCTORS]] = False
+    free[result.removed[DOCTORS]] = False
+    return indices(free)
+
+
+def changed_agents(result: Record) -> tuple[Ints, Ints]:
+    """Each side's agents who are deleted, or who break a tie."""
+    if not any(map(len, result.moved_ahead)):
+        return result.removed
+    doctors, hospitals = (
+        np.unique(ends(result.instance.market, pairs)[side])
+        for side, pairs in enumerate(result.moved_ahead)
+    )
+    return doctors, hospitals
+
+
+def tie_losses(result: Record) -> tuple[Ints, Ints]:
+    """The doctors who lost a better place on a tie, and the pairs that they lost."""
+    if not len(result.fragile):
+        return NOTHING, NOTHING
+    market = result.instance.market
+    doctors, holder = market[DOCTORS], ends(market, result.chosen)[DOCTORS]
+    worst = np.zeros(doctors.agents, np.int32)
+    np.maximum.at(worst, holder, doctors.rank[result.chosen])
+    has_room = np.bincount(holder, minlength=doctors.agents) < doctors.capacity
+    doctor = ends(market, result.fragile)[DOCTORS]
+    lost = has_room[doctor] | (doctors.rank[result.fragile] < worst[doctor])
+    return indices(np.bincount(doctor[lost])), result.fragile[lost]
