@@ -70,6 +70,8 @@ class Draft:
     supervision: Supervision | None = None
     rankers: Names | None = None  # until they are `projected`, the hospitals' choices are theirs
     dense: Market | None = None  # lists that are ready but for capacities, in place of `choices`
+    rules: object = None  # as `from_dicts` takes them
+    listed: Array | None = None  # how many ties each doctor stated; any later pair is off the list
 
 
 def as_capacity(value: object, place: str) -> int:

@@ -1,10 +1,10 @@
 """A two-sided market with ties."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import cast
+from typing import Any, cast
 from zlib import crc32
 
 import numpy as np
@@ -13,14 +13,17 @@ from numpy.typing import ArrayLike
 from ..arrays.basics import NOTHING, Array, Mask, indices, run_starts, scramble
 from ..arrays.sorting import sorted_columns
 from ..errors import InputError, warn_of
-from ..phrases import Words, counted, printable
-from .arranging import frozen_lists
+from ..phrases import Words, counted, listing, printable, suggestion
+from .arranging import frozen_lists, with_pairs
 from .draft import Draft, Unreturned, assemble
 from .from_arrays import draft_from_arrays, supervision_from_arrays
 from .from_dicts import draft_from_dicts, places_by_name
-from .kinds import Counts, Name, Preferences, Supervisor, SupervisorEntries
-from .lists import DOCTORS, HOSPITALS, Lists, Market, is_plain
+from .kinds import Counts, Document, Name, Preferences, Supervisor, SupervisorEntries
+from .lists import DOCTORS, HOSPITALS, Lists, Market, find_pairs, is_plain
 from .names import Names
+from .rule_dicts import rules_from_dict, rules_to_dict
+from .rules import Fixed, Forbidden, GroupRule, Quota, Rulebook
+from .ruling import agents_of, with_added
 from .supervisor_dicts import draft_with_supervisors
 
 Ranking = list[str | list[str]]
@@ -31,7 +34,7 @@ class Instance:
     """An immutable market. Build one with `from_dicts`, `from_arrays` or `superstable.read`.
 
     A pair that only one side lists is dropped, with an `InputWarning` that stays in `notes`.
-    Two instances are equal when they have the same agents, preferences and capacities.
+    Two instances are equal when they have the same agents, preferences, capacities and rules.
     """
 
     names: tuple[Names, Names]
@@ -42,6 +45,9 @@ class Instance:
     unreturned: tuple[Unreturned, Unreturned] = (Unreturned(), Unreturned())
     supervisor_names: Names | None = None
     asked: Mask | None = None  # for each side and pair, whether its tie there was on a sheet
+    off_list: Mask | None = None  # for each pair, whether its doctor did not list it
+    rulebook: Rulebook = field(default_factory=Rulebook)
+    unruled: "Instance | None" = None  # the market without its rules, so with its forbidden pairs
 
     @classmethod
     def from_dicts(
@@ -53,13 +59,15 @@ class Instance:
         doctor_capacities: Counts | None = None,
         places: int | None = None,
         supervisors: SupervisorEntries | None = None,
+        rules: Document | None = None,
     ) -> "Instance":
         """Build a market from lists, best first, in which an inner list is a tie.
 
         Names are strings or whole numbers. A hospital has capacity 1 unless `capacities` differs.
         A doctor has 1 place, unless `doctor_capacities` differs or `places` does for all.
         `supervisors` gives each one's "capacity", "hospitals" and "ranking" of the doctors, and
-        then the hospitals need no lists.
+        then the hospitals need no lists. `rules` holds minimums, fixed places and so on, under
+        the keys of docs/rules.md.
 
         >>> Instance.from_dicts({"ana": ["x"], "bo": ["x"]}, {"x": [["ana", "bo"]]})
         <Instance: 2 doctors, 1 hospital, 1 seat, 2 acceptable pairs>
@@ -69,6 +77,7 @@ class Instance:
         else:
             draft = draft_with_supervisors(doctors, hospitals, capacities, supervisors)
         draft.places = places_by_name(draft.names[DOCTORS], doctor_capacities, places)
+        draft.rules = rules
         return instance_from(draft)
 
     @classmethod
@@ -129,6 +138,8 @@ class Instance:
     @property
     def supervisors(self) -> dict[str, Supervisor]:
         """Each supervisor's entry, as `from_dicts` takes it. Empty in a market without them."""
+        if self.unruled:
+            return self.unruled.supervisors
         merged = self.market[HOSPITALS].supervisors
         if merged is None or self.supervisor_names is None:
             return {}
@@ -148,17 +159,22 @@ class Instance:
         }
 
     @property
+    def rules(self) -> dict[str, Any]:
+        """The rules, as `from_dicts` takes them. Empty in a market without any."""
+        return rules_to_dict(self.rulebook)
+
+    @property
     def pair_count(self) -> int:
         return self.market[DOCTORS].pairs
 
     def to_dicts(self) -> tuple[dict[str, Ranking], dict[str, Ranking], dict[str, int]]:
         """The three arguments of `from_dicts` that give this market.
 
-        Where it has `supervisors` or `doctor_capacities`, pass those on too.
+        Where it has `supervisors`, `doctor_capacities` or `rules`, pass those on too.
         """
         doctors, hospitals = (
             _rankings(lists, self.names[side], self.names[1 - side])
-            for side, lists in enumerate(self.market)
+            for side, lists in enumerate((self.unruled or self).market)
         )
         return doctors, hospitals, self.capacities
 
@@ -171,7 +187,12 @@ class Instance:
             entries = instance.supervisors.items()
             limits = {name: (e["capacity"], set(e["hospitals"])) for name, e in entries}
             sides.append({name: cast(Ranking, entry["ranking"]) for name, entry in entries})
-            return [capacities, instance.doctor_capacities, limits] + [
+            book = instance.rulebook
+            rules = {
+                (rule.key, frozenset(rule.doctors)) if isinstance(rule, GroupRule) else rule
+                for rule in book
+            }
+            return [capacities, instance.doctor_capacities, limits, rules, book.categories] + [
                 {
                     name: [tie if isinstance(tie, str) else sorted(tie) for tie in ranking]
                     for name, ranking in side.items()
@@ -189,7 +210,7 @@ class Instance:
         """A sum over the agents and the pairs, so that their order plays no part."""
         codes = [np.array([crc32(n.encode()) for n in names], np.uint64) for names in self.names]
         total = 0
-        for side, lists in enumerate(self.market):
+        for side, lists in enumerate((self.unruled or self).market):
             owner, tie = lists.owner(), np.cumsum(lists.tie_starts(), dtype=np.uint64)
             own = scramble(codes[side] + np.uint64(side + 1 << 32))
             entry = codes[1 - side][lists.partner] + (
@@ -206,7 +227,9 @@ class Instance:
             sizes.append(counted(len(self.supervisor_names), "supervisor"))
         if (places := int(self.market[DOCTORS].capacity.sum())) != len(self.names[DOCTORS]):
             sizes[DOCTORS] += f" for {counted(places, 'place')}"
-        return printable(", ".join([*sizes, seats, counted(self.pair_count, "acceptable pair")]))
+        sizes += [seats, counted(self.pair_count, "acceptable pair")]
+        sizes += [counted(len(self.rulebook), "rule")] if self.rulebook else []
+        return printable(", ".join(sizes))
 
     def __repr__(self) -> str:
         return f"<Instance: {self}>"
@@ -223,9 +246,58 @@ def _rankings(lists: Lists, owners: Names, others: Names) -> dict[str, Ranking]:
 def instance_from(draft: Draft) -> Instance:
     market, unreturned = assemble(draft)
     notes = tuple(map(printable, draft.notes))
-    warn_of(notes, stacklevel=3)
     supervisors = draft.supervision.names if draft.supervision else None
-    return Instance(draft.names, market, draft.words, notes, draft.source, unreturned, supervisors)
+    instance = Instance(
+        draft.names, market, draft.words, notes, draft.source, unreturned, supervisors
+    )
+    if draft.listed is not None:
+        off = market[DOCTORS].rank >= draft.listed[market[DOCTORS].owner()]
+        instance = replace(instance, off_list=off if off.any() else None)
+    if draft.rules is not None:
+        try:
+            book = rules_from_dict(draft.rules, draft.names, supervisors, draft.words)
+        except InputError as error:
+            raise InputError(f"{draft.source}: {error}".removeprefix(": ")) from None
+        instance = with_rules(instance, book)
+    warn_of(instance.notes, stacklevel=3)
+    return instance
+
+
+def with_rules(instance: Instance, book: Rulebook) -> Instance:
+    """The market under these rules in place of its own. What that alters joins its `notes`."""
+    stated, notes = replace(instance.unruled or instance, notes=instance.notes), []
+    if not book:
+        return stated
+    names, fixed = stated.names, book.of(Fixed)
+    unlisted = np.flatnonzero(find_pairs(stated.market, *agents_of(names, fixed)) < 0)
+    if added := [fixed[at] for at in unlisted]:
+        market, off_list = with_added(
+            stated.market, stated.off_list, agents_of(names, added), stated.unreturned
+        )
+        stated = replace(stated, market=market, off_list=off_list)
+        pairs = listing((f"{rule.doctor} at {rule.hospital}" for rule in added), len(added), 5)
+        count = counted(len(added), "fixed pair")
+        notes.append(f"Added {count} that the two sides do not both list: {pairs}.")
+    known = set(book.categories.values())
+    for category in dict.fromkeys(rule.category for rule in book.of(Quota)):
+        if category not in known:
+            notes.append(
+                f"A quota counts the category {category!r}, which no {stated.words.doctor} has"
+                f"{suggestion(category, sorted(known))}."
+            )
+    kept = np.ones(stated.pair_count + 1, np.bool_)  # the last entry takes pairs that are not there
+    kept[find_pairs(stated.market, *agents_of(names, book.of(Forbidden)))] = False
+    kept = kept[:-1]
+    new = tuple(note for note in map(printable, notes) if note not in stated.notes)
+    return replace(
+        stated,
+        market=stated.market if kept.all() else with_pairs(stated.market, kept),
+        notes=stated.notes + new,
+        asked=None if stated.asked is None else stated.asked[:, kept],
+        off_list=None if stated.off_list is None else stated.off_list[kept],
+        rulebook=book,
+        unruled=stated,
+    )
 
 
 def require_instance(value: object) -> None:

@@ -13,7 +13,7 @@ from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.lookup import named_pairs
 from ..phrases import Words
-from ..reading.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT
+from ..reading.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT, RULED_FORMAT
 from ..reading.pair_columns import ROLE
 from ..tables import headers
 
@@ -26,6 +26,8 @@ def _has_places(instance: Instance) -> bool:
 
 def extension_of(instance: Instance) -> str:
     """What the market has that the plain layouts have no place for, if anything."""
+    if instance.rulebook:
+        return "rules"
     if _has_places(instance):
         return "the doctors' capacities"
     return "" if instance.supervisor_names is None else "supervisors"
@@ -45,7 +47,8 @@ def require_room(instance: Instance, layout: str, path: FilePath) -> None:
 def instance_json(instance: Instance) -> str:
     """A line for each agent, so that the file is easy to read and to compare."""
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    parts = [f'"format": {EXTENDED_FORMAT if extension_of(instance) else PLAIN_FORMAT}']
+    version = EXTENDED_FORMAT if extension_of(instance) else PLAIN_FORMAT
+    parts = [f'"format": {RULED_FORMAT if instance.rulebook else version}']
     if instance.words != Words():
         parts.append(f'"words": {encode([instance.words.doctor, instance.words.hospital])}')
     doctors, hospitals, capacities = instance.to_dicts()
@@ -56,10 +59,26 @@ def instance_json(instance: Instance) -> str:
     if instance.supervisor_names is not None:  # their rankings say it all, and are what to edit
         mappings["hospitals"] = {name: [] for name in hospitals}
         mappings["supervisors"] = instance.supervisors
+    if first_off := _off_list_from(instance.unruled or instance):
+        mappings["off_list_from"] = first_off
+    if instance.rulebook:
+        mappings["rules"] = instance.rules
     for key, mapping in mappings.items():
         lines = ",".join(f"\n  {encode(name)}: {encode(value)}" for name, value in mapping.items())
         parts.append(f'"{key}": {{{lines}}}')
     return "{" + ",\n ".join(parts) + "}\n"
+
+
+def _off_list_from(instance: Instance) -> dict[str, int]:
+    """For each doctor with unlisted hospitals, the entry of the written list where they start."""
+    if instance.off_list is None:
+        return {}
+    doctors = instance.market[DOCTORS]
+    listed = np.bincount(
+        doctors.owner()[doctors.tie_starts() & ~instance.off_list], minlength=doctors.agents
+    )
+    who = np.unique(doctors.owner()[instance.off_list])
+    return dict(zip(instance.names[DOCTORS].take(who), (listed[who] + 1).tolist(), strict=True))
 
 
 def pair_rows(instance: Instance) -> Iterator[Sequence[object]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays.basics import NOTHING, Array
 from ..market import limits
+from ..market.arranging import stated_ranks
 from ..market.draft import Choices, Draft, projected
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.supervisor_dicts import draft_with_supervisors, note_idle_entries
@@ -70,6 +71,10 @@ def list_the_rest(draft: Draft, side: int, everyone: bool) -> None:
     else:
         theirs = _wanted(draft.choices[1 - side])
         owner, partner = _missing(choices, theirs.partner, theirs.owner)
+    if side == DOCTORS and len(owner):
+        stated, draft.listed = _wanted(choices), np.zeros(len(draft.names[side]), np.int32)
+        ranks = stated_ranks(stated.owner, stated.value, len(draft.listed))
+        np.maximum.at(draft.listed, stated.owner, ranks + 1)
     draft.choices[side] = _with_last(choices, owner, partner)
     if len(owner):
         count = counted(len(owner), "unlisted pair")

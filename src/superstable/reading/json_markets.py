@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError
+import numpy as np
+
+from ..arrays.basics import Array
+from ..errors import InputError, require_count
 from ..market.draft import Draft, as_capacity
 from ..market.from_dicts import declared_names, draft_from_dicts, places_by_name
+from ..market.limits import MAX_AGENTS
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.names import as_name
 from ..phrases import Words, nearest, suggestion
@@ -13,9 +17,12 @@ from ..tables import headers
 from ..tables.options import Options
 from .completing import supervised_draft
 
-# Release 0.1 would misread a market with supervisors or places, so that has a format of its own.
-PLAIN_FORMAT, EXTENDED_FORMAT = 1, 2
-KEYS = ("format", "words", "doctors", "hospitals", "capacities", "doctor_capacities")
+# An older release would misread supervisors, places or rules, so each has a later format.
+FORMATS = PLAIN_FORMAT, EXTENDED_FORMAT, RULED_FORMAT = 1, 2, 3
+KEYS = (
+    *("format", "words", "doctors", "hospitals", "off_list_from"),
+    *("rules", "capacities", "doctor_capacities"),
+)
 FIVE_DICTS = (
     *("student_prefs", "supervisor_prefs", "project_supervisors"),
     *("project_capacities", "supervisor_capacities"),
@@ -40,14 +47,14 @@ def draft_from_document(document: object, source: str, options: Options) -> Draf
 def _has_supervisors(document: Document) -> bool:
     """With lists under them, "supervisors" is just a word for the hospitals."""
     entries = document.get("supervisors")
-    if document.get("format") == EXTENDED_FORMAT and entries is not None:
+    if document.get("format") in FORMATS[1:] and entries is not None:
         return True
     values = entries.values() if isinstance(entries, Mapping) else ()
     return any(isinstance(entry, Mapping) and "preferences" not in entry for entry in values)
 
 
 def _draft(document: Document, source: str, options: Options) -> Draft:
-    if document.get("format", PLAIN_FORMAT) not in (PLAIN_FORMAT, EXTENDED_FORMAT):
+    if document.get("format", PLAIN_FORMAT) not in FORMATS:
         raise InputError(f"format {document['format']!r:.20} needs a newer release of superstable")
     supervisors = document["supervisors"] if _has_supervisors(document) else None
     if supervisors is not None:
@@ -63,7 +70,7 @@ def _draft(document: Document, source: str, options: Options) -> Draft:
         keys.append(default if default in document or not alike else alike[0])
         nouns.append(headers.noun(keys[-1]))
     for key in (key for key in document if key not in (*keys, *KEYS)):
-        if (close := nearest(str(key), KEYS[-2:])) and close not in document:
+        if (close := nearest(str(key), KEYS[-3:])) and close not in document:
             raise InputError(f"unknown key {key!r} (did you mean {close!r}?)")
         options.note(f"Ignored the key {key!r} of {source}.")
     stated = document[keys[0]], document.get(keys[1]), document.get("capacities")
@@ -72,11 +79,25 @@ def _draft(document: Document, source: str, options: Options) -> Draft:
     else:
         draft = supervised_draft(*stated, supervisors, options)
     draft.places = places_by_name(draft.names[DOCTORS], document.get("doctor_capacities"))
+    draft.rules = document.get("rules")
+    if "off_list_from" in document:
+        draft.listed = _listed(draft, _part(document, "off_list_from"))
     words = document.get("words", nouns)
     if not isinstance(words, list) or len(words) != 2:
         raise InputError("words: expected what to call a doctor and a hospital, in a list")
     draft.words = Words(*(as_name(word, "words") for word in words))
     return draft
+
+
+def _listed(draft: Draft, first_off: Document) -> Array:
+    index = draft.names[DOCTORS].index
+    listed = np.full(len(index), MAX_AGENTS)
+    for name, choice in first_off.items():
+        if name not in index:
+            raise InputError(f"off_list_from: {name!r} is not declared{suggestion(name, index)}")
+        choice = require_count(f"off_list_from[{name!r}]", choice, 1)
+        listed[index[name]] = min(choice - 1, MAX_AGENTS)
+    return listed
 
 
 def _part(document: Document, key: str) -> dict[str, Any]:

@@ -1,0 +1,57 @@
+"""What rules do to a market's lists: a fixed pair is always there, and a forbidden pair never."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays.basics import Array, Ints, Mask
+from .arranging import arrange, supervised_like
+from .draft import Unreturned
+from .lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
+from .names import Names
+from .rules import PairRule
+
+
+def agents_of(names: tuple[Names, Names], rules: Sequence[PairRule]) -> tuple[Ints, Ints]:
+    doctors = [names[DOCTORS].index[rule.doctor] for rule in rules]
+    hospitals = [names[HOSPITALS].index[rule.hospital] for rule in rules]
+    return np.array(doctors, np.int32), np.array(hospitals, np.int32)
+
+
+def with_added(
+    market: Market,
+    off_list: Mask | None,
+    added: tuple[Ints, Ints],
+    unreturned: tuple[Unreturned, Unreturned],
+) -> tuple[Market, Mask | None]:
+    """The market with more pairs, and which of its pairs are then off their doctor's list."""
+    doctors, hospitals = market
+    old = ends(market, np.arange(doctors.pairs))
+    ranks = doctors.rank, hospitals.rank[doctors.mirror]
+    off = np.zeros(doctors.pairs, np.bool_) if off_list is None else off_list
+    ranker = hospitals.supervisors.of if hospitals.supervisors else np.arange(hospitals.agents)
+    rows = []
+    for doctor, hospital in zip(*added, strict=True):
+        own, lost = old[DOCTORS] == doctor, unreturned[DOCTORS]
+        stated = lost.rank[(lost.owner == doctor) & (lost.partner == hospital)]
+        last = np.append(ranks[DOCTORS][own & ~off], lost.rank[lost.owner == doctor])
+        rank = _first(stated, ranks[DOCTORS][own & off], otherwise=last.max(initial=-1) + 1)
+        own, lost = ranker[old[HOSPITALS]] == ranker[hospital], unreturned[HOSPITALS]
+        theirs = ranks[HOSPITALS][own]
+        its_rank = _first(
+            theirs[old[DOCTORS][own] == doctor],
+            lost.rank[(ranker[lost.owner] == ranker[hospital]) & (lost.partner == doctor)],
+            otherwise=theirs.max(initial=0) + bool(theirs.any()),  # the indifferent stay so
+        )
+        rows.append((doctor, hospital, rank, its_rank, not len(stated)))
+    columns = zip((*old, *ranks, off), zip(*rows, strict=True), strict=True)
+    doctor, hospital, level, its_level, off = (np.append(*column) for column in columns)
+    capacity = doctors.capacity, hospitals.capacity
+    grown = arrange((doctor, hospital), (level, its_level), capacity, renumber=False)
+    marked = np.zeros(len(off), np.bool_)
+    marked[find_pairs(grown, doctor[off], hospital[off])] = True
+    return supervised_like(grown, market), marked if marked.any() else None
+
+
+def _first(*candidates: Array, otherwise: int) -> int:
+    return int(np.concatenate([*candidates, [otherwise]])[0])
