@@ -34,7 +34,8 @@ def ordinal(number: int) -> str:
 
 
 def figure(value: float) -> str:
-    return f"{value:,.12g}"
+    whole = float(value).is_integer() and abs(value) < 2**63
+    return f"{int(value):,}" if whole else f"{value:,.12g}"
 
 
 def listing(items: Iterable[str], total: int, most: int = 8) -> str:

@@ -177,7 +177,7 @@ def test_a_plain_lottery_says_when_allocate_does_better():
     doctors = {"a": [["x", "y"]], "b": ["x"]}
     instance = ss.Instance.from_dicts(doctors, {"x": [["a", "b"]], "y": ["a"]})
     results = [ss.solve(instance, "weak", seed=seed) for seed in range(20)]
-    assert {(len(r.matching), "allocate would" in str(r)) for r in results} == {
+    assert {(len(r.matching), "allocate --aim lottery" in str(r)) for r in results} == {
         (1, True),
         (2, False),
     }

@@ -103,7 +103,9 @@ def test_what_a_doctor_is_told_is_true_in_extended_markets(market):
         for fact in ss.explain(instance, agent, result=result).facts:
             gain = {"outdone": -1, "supervisor full": -1, "lost on a tie": 0, "no gain": 1}
             if agent in market.doctors and fact.kind in gain:
-                assert market.hospital_gain(*fact.others, agent, result.matching) == gain[fact.kind]
+                theirs = market.hospital_gain(*fact.others, agent, result.matching)
+                idle = theirs == 0 == market.gain(agent, *fact.others, result.matching)
+                assert theirs + idle == gain[fact.kind]
 
 
 def test_a_full_supervisor_is_named():
@@ -157,6 +159,7 @@ def test_what_an_agent_is_told_is_true(market, task):
                 assert fact.kind == ("deleted" if other in gone else "closed")
             else:
                 gain = after.gain(other, agent, matching)
+                gain += gain == 0 == after.gain(agent, other, matching)
                 assert fact.kind == ["outdone", "lost on a tie", "no gain"][gain + 1]
                 assert gain < 1 or after.gain(agent, other, matching) == 0
 

@@ -10,6 +10,7 @@ from ..matching.strong import strong_matching
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..results.questions import AllocateQuestion, SolveQuestion
 from ..results.result import Result
+from .advising import advice
 from .best_weak import Shuffled, best_weak, checked_result, drawn_matching
 from .solving import firm_result
 
@@ -52,12 +53,12 @@ def answer_allocate(instance: Instance, question: AllocateQuestion, clock: Clock
     firm, seed = firm_result(instance, question, DOCTORS, clock.share(0.3)), question.seed
     if not firm.found:
         result = best_weak(instance, question, drawn_matching(instance, seed), seed, clock)
-        return replace(result, no_strong=firm.no_strong)
+        return clock.stamped(replace(result, no_strong=firm.no_strong))
     if firm.stability == "strong":
         firm = _drawn_strong(firm, seed, clock)
     cost = int(instance.market[DOCTORS].capacity.sum()) - len(firm.chosen)
     larger = _larger(firm, seed, clock) if cost else NOTHING
-    return replace(firm, cost=cost, lower_bound=cost, larger=larger)
+    return clock.stamped(replace(firm, cost=cost, lower_bound=cost, larger=larger, advise=advice))
 
 
 def _drawn_strong(result: Result, seed: int, clock: Clock) -> Result:
@@ -73,7 +74,7 @@ def _drawn_strong(result: Result, seed: int, clock: Clock) -> Result:
 def _larger(firm: Result, seed: int, clock: Clock) -> Ints:
     """A weakly stable matching that places more, if a short search finds one."""
     instance = firm.instance
-    if clock.expired or (is_plain(instance.market) and has_no_ties(instance.market)):
+    if (is_plain(instance.market) and has_no_ties(instance.market)) or clock.expired:
         return NOTHING
     brief = clock.within(LOOK_SECONDS)
     found = best_weak(

@@ -73,7 +73,7 @@ class AllocationSearch:
 
     def _least_sum(self, placed: int) -> int:
         """The least sum of choice numbers of any matching of this size, stable or not."""
-        if self.clock.expired and placed not in self._sums:
+        if placed not in self._sums and self.clock.expired:
             return placed
         if placed not in self._sums:
             network = self.routes.network._replace(low=self.routes.network.low.copy())
@@ -97,7 +97,7 @@ class AllocationSearch:
             stable = is_stable(routes.market, optimum.matching, "weak")
             if stable and self.aim.values(optimum.matching) < self.aim.values(self._best):
                 self._best = optimum.matching
-            if self.clock.expired and len(self.pairs) > ALWAYS_RELAXED_PAIRS:
+            if len(self.pairs) > ALWAYS_RELAXED_PAIRS and self.clock.expired:
                 break
         return optima
 
@@ -189,7 +189,7 @@ class AllocationSearch:
         )
         if found is not None:
             self.offer(found)
-        if walker and clock.expired:  # otherwise the answer must not depend on how far it got
+        if clock.expired and walker:  # otherwise the answer must not depend on how far it got
             self.offer(walker.best)
         if bound > self.values[goal]:
             raise InternalError("HiGHS gave a bound that a known matching contradicts")

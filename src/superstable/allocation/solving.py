@@ -3,22 +3,17 @@
 from dataclasses import replace
 from typing import Literal
 
-from ..check.efficiency import gainers
 from ..market.instance import Instance, require_instance, require_plain
 from ..market.kinds import Lottery, Side, Stability
-from ..market.lists import DOCTORS, SIDES, has_no_ties, is_plain
+from ..market.lists import SIDES, has_no_ties, is_plain
 from ..market.lookup import side_option
-from ..market.tickets import lottery_tickets
-from ..matching.lottery import large_matching
 from ..matching.procedure import propose
 from ..matching.strong import strong_matching
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..results.questions import AllocateQuestion, SolveQuestion
-from ..results.record import Record
 from ..results.result import Result
+from .advising import advice
 from .best_weak import best_weak, checked_result, drawn_matching
-
-ADVISED_PAIRS = 2_000_000
 
 
 def solve(
@@ -50,7 +45,7 @@ def solve(
         stability, side_option(optimal, instance.words), seed, lottery, bool(largest)
     )
     with running(time_limit) as clock:
-        return answer_solve(instance, question, clock)
+        return clock.stamped(answer_solve(instance, question, clock))
 
 
 def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> Result:
@@ -69,7 +64,7 @@ def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> R
         result = best_weak(instance, question, chosen, question.seed, clock)
     else:
         result = checked_result(instance, question, "weak", chosen)
-        result = replace(result, seed=question.seed, advise=lottery_advice)
+        result = replace(result, seed=question.seed, advise=advice)
     return replace(result, no_strong=firm.no_strong)
 
 
@@ -100,18 +95,3 @@ def firm_result(
     return Result(
         instance, question, "infeasible" if proof else "unknown", "strong", certificate=proof
     )
-
-
-def lottery_advice(result: Record) -> list[str]:
-    """Say so if `allocate` would do better than a plain lottery. It takes near-linear time."""
-    instance, many = result.instance, result.instance.words.many(DOCTORS)
-    market = instance.market
-    if market[DOCTORS].pairs > ADVISED_PAIRS:
-        return [f"allocate may do better for the {many}."]
-    if len(gainers(market, result.chosen)):
-        return [f"allocate would give some {many} a better place, with none worse off."]
-    if is_plain(market):
-        most = len(large_matching(market, lottery_tickets(instance, result.seed or 0, "single")))
-        if most > len(result.chosen):
-            return [f"allocate would place more {many}: at least {most:,}."]
-    return []

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..arrays.basics import Array
-from ..market.lists import DOCTORS, SIDES, Market, ends
+from ..market.lists import DOCTORS, Market, ends
 from ..results.certificates import Search
-from ..results.questions import AllocateQuestion, MatchQuestion, SolveQuestion, goal_label
+from ..results.questions import goal_label
 from ..results.record import Goal
 from ..results.result import Result
 from ..results.verdicts import efficiency_sentence, goal_claim, stated_goals
@@ -25,31 +25,23 @@ def check_larger(result: Result, found: Findings) -> None:
         found.checked.append(f"A weakly stable matching places {larger:,}.")
 
 
-def check_allocation(result: Result, question: MatchQuestion, found: Findings) -> None:
-    instance = result.instance
-    if result.seed not in (None, question.seed):
-        raise FlawError(f"its seed is {result.seed}, but it was asked for {question.seed}")
-    if result.efficient or isinstance(question, AllocateQuestion):
-        if len(better := gainers(instance.market, result.chosen)):
-            who = instance.names[DOCTORS].phrase(better, 4)
-            raise FlawError(f"it is not efficient: {who} could do better with nobody worse off")
-        found.checked.append(efficiency_sentence(result))
-    if isinstance(question, SolveQuestion) and not question.largest:
-        _require_goals(result, [])
-        if result.seed is not None:
-            side = SIDES.index(question.optimal)
-            check_lottery(instance, result.chosen, result.seed, question.lottery, side, found)
-        return
-    _check_goals(result, question, found)
-    if isinstance(question, AllocateQuestion) and question.aim == "lottery":
-        drawn = result.certificate.lottery if isinstance(result.certificate, Search) else None
-        if drawn is None or not _no_doctor_worse(instance.market, result.chosen, drawn):
-            raise FlawError("it does not show that every doctor does as well as in the lottery")
-        check_lottery(instance, drawn, question.seed, "single", DOCTORS, found)
-        found.checked.append(f"Every {instance.words.doctor} does at least as well as there.")
+def check_efficient(result: Result, found: Findings) -> None:
+    if len(better := gainers(result.instance.market, result.chosen)):
+        who = result.instance.names[DOCTORS].phrase(better, 4)
+        raise FlawError(f"it is not efficient: {who} could do better with nobody worse off")
+    found.checked.append(efficiency_sentence(result))
 
 
-def _no_doctor_worse(market: Market, ours: Array, theirs: Array) -> bool:
+def check_improves_lottery(seed: int, result: Result, found: Findings) -> None:
+    instance, proof = result.instance, result.certificate
+    drawn = proof.lottery if isinstance(proof, Search) else None
+    if drawn is None or not no_doctor_worse(instance.market, result.chosen, drawn):
+        raise FlawError("it does not show that every doctor does as well as in the lottery")
+    check_lottery(instance, drawn, seed, "single", DOCTORS, found)
+    found.checked.append(f"Every {instance.words.doctor} does at least as well as there.")
+
+
+def no_doctor_worse(market: Market, ours: Array, theirs: Array) -> bool:
     """Place by place, from the best. Pairs' numbers rise through each doctor's list."""
     ours, theirs = np.sort(ours), np.sort(theirs)
     if np.any(loads(market, ours)[DOCTORS] < loads(market, theirs)[DOCTORS]):
@@ -60,17 +52,13 @@ def _no_doctor_worse(market: Market, ours: Array, theirs: Array) -> bool:
     return bool(np.all(rank[ours[np.searchsorted(our_doctor, doctor) + place]] <= rank[theirs]))
 
 
-def _require_goals(result: Result, names: list[str]) -> None:
-    if [goal.name for goal in stated_goals(result)] != names:
-        raise FlawError("its goals are not those of its aim")
-
-
-def _check_goals(result: Result, question: MatchQuestion, found: Findings) -> None:
+def check_goals(aim: str, count: int | None, result: Result, found: Findings) -> None:
+    """The values and bounds of an aim's first `count` goals, or of them all."""
     market, goals = result.instance.market, stated_goals(result)
-    aim = question.aim if isinstance(question, AllocateQuestion) else "placed"
-    count = {"placed": 2, "lottery": 0}.get(aim, int(market[DOCTORS].rank.max(initial=0)) + 1)
-    count = count if isinstance(question, AllocateQuestion) else 1
-    _require_goals(result, [goal_label(aim, number) for number in range(count)])
+    if count is None:
+        count = {"placed": 2, "lottery": 0}.get(aim, int(market[DOCTORS].rank.max(initial=0)) + 1)
+    if [goal.name for goal in goals] != [goal_label(aim, number) for number in range(count)]:
+        raise FlawError("its goals are not those of its aim")
     for goal in goals:
         cost = int(pair_costs(market[DOCTORS].rank[result.chosen], goal.name).sum())
         if abs(cost) != goal.value or _as_cost(goal) > cost:

@@ -1,92 +1,149 @@
-"""Check what a result claims beyond its matching: "none exists", "smallest" and "best for"."""
+"""What a result owes, worked out from its question and never from the fields that it holds.
 
-import numpy as np
+A new kind of question registers one function with `owed`.
+"""
 
-from ..market.lists import DOCTORS, SIDES, is_plain, position_of
-from ..results.certificates import Crowding, Rejections
-from ..results.questions import MatchQuestion, SolveQuestion
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial, singledispatch
+
+from ..market.lists import DOCTORS, SIDES
+from ..phrases import figure, listing
+from ..results.questions import (
+    AgentQuestion,
+    AllocateQuestion,
+    MatchQuestion,
+    SeatQuestion,
+    SolveQuestion,
+    Unasked,
+)
+from ..results.record import changed_agents
 from ..results.result import Result
-from ..results.verdicts import ADJECTIVE
-from .allocations import check_allocation, check_larger
-from .blocking import gains, is_stable
-from .crowding import replay_crowding
-from .existence import balance
+from ..results.verdicts import ADJECTIVE, lottery_phrase, repair_kind
+from .allocations import check_efficient, check_goals, check_improves_lottery, check_larger
 from .findings import Findings, FlawError
+from .firmness import check_best_for, check_none_exists, check_stability_asked
+from .lotteries import check_lottery
 from .repair_claims import check_repair
-from .replay import replay
+
+Check = Callable[[Result, Findings], None]  # adds to the findings, or raises `FlawError`
+
+# The fields that make a claim just by being there, and that claim.
+CLAIMS = {
+    "optimal": "that the matching is best for the {}",
+    "seed": "that the matching comes from seed {}",
+    "goals": "any goals",
+    "efficient": "that the matching is efficient",
+    "larger": "a larger matching",
+    "no_strong": "anything of strong stability",
+}
+IF_STATED = object()
 
 
-def check_claims(result: Result, found: Findings) -> None:
+@dataclass(frozen=True)
+class Owed:
+    """What must hold of a result, beyond its matching being stable in its changed market."""
+
+    asked: str  # the question in words
+    checks: Sequence[Check]  # all of them run, whatever the result leaves out
+    # The `CLAIMS` that it may make, with the one value that each may have. `IF_STATED` allows any
+    # value, so one of the checks must test that value.
+    claims: Mapping[str, object] = field(default_factory=dict)
+    cost: float = 0
+    least: bool = False  # whether "solved" says that no answer costs less
+
+
+@singledispatch
+def owed(question: object, result: Result) -> Owed:
+    """What this result owes for answering this question."""
+    raise NotImplementedError(f"nothing says what a {type(question).__name__} owes")
+
+
+def check_claims(result: Result, debt: Owed, found: Findings) -> None:
     """Add what is proven, and what rests on the solver's word. Raises `FlawError`."""
-    question = result.question
-    is_weak = result.stability == "weak"
-    if result.optimal and (is_weak or not isinstance(question, MatchQuestion)):
-        raise FlawError(f"it does not prove that the matching is best for the {result.optimal}")
-    if not is_weak and (
-        result.goals or result.efficient or result.no_strong or result.seed is not None
-    ):
-        raise FlawError("only a weakly stable matching has goals, or is drawn from a seed")
-    check_larger(result, found)
-    if not isinstance(question, MatchQuestion):
-        check_repair(result, question, found)
-        return
-    if question.stability not in (result.stability, "best"):
-        raise FlawError(f"it does not answer the question of {question.stability} stability")
-    if result.optimal not in (
-        None,
-        question.optimal if isinstance(question, SolveQuestion) else "doctors",
-    ):
-        raise FlawError(f"it was not asked for the {result.optimal}' best matching")
-    if not result.found and (is_weak or question.stability == "best"):
-        raise FlawError("a weakly stable matching always exists")
-    if question.stability == "best" and result.stability != "super":
-        _check_none_firmer(result, found)
-    if is_weak:
-        check_allocation(result, question, found)
-    elif result.status != "unknown":
-        _check_existence(result, found)
+    for name, claim in CLAIMS.items():
+        value = getattr(result, name)
+        stated = len(value) if hasattr(value, "__len__") else value is not None
+        if stated and value is not False:
+            allowed = debt.claims.get(name)
+            if allowed is None or (allowed is not IF_STATED and allowed != value):
+                raise FlawError(f"its question does not let it claim {claim.format(value)}")
+    for check in debt.checks:
+        check(result, found)
 
 
-def _check_none_firmer(result: Result, found: Findings) -> None:
-    market, claim = result.instance.market, "no strongly stable matching exists"
-    if isinstance(result.no_strong, Crowding) and is_plain(market):
-        if replay_crowding(result.instance, result.no_strong)[0] <= 0:
-            raise FlawError(f"it does not prove that {claim}")
-        found.proven("no super- or strongly stable matching exists")
-        return
-    if (ending := balance(market, DOCTORS)) is None:
-        found.trust("no super-stable matching exists")
-    elif ending.deficit == 0:
-        raise FlawError("it is given as the best, but a super-stable matching exists")
-    else:
-        found.checked.append("No super-stable matching exists.")
-    if result.stability == "weak" and result.no_strong != "skipped":
-        if is_stable(market, result.chosen, "strong"):
-            raise FlawError(f"it says that {claim}, but it is one")
-        found.trust(claim)
+def _unplaced(result: Result) -> int:
+    return int(result.instance.market[DOCTORS].capacity.sum()) - len(result.chosen)
 
 
-def _check_existence(result: Result, found: Findings) -> None:
-    proof, adjective = result.certificate, ADJECTIVE[result.stability]
-    if result.found and proof is None and result.optimal is None:
-        return
-    if isinstance(proof, Rejections) and result.stability == "super":
-        replayed = replay(result.instance, proof)
-        deficit, possible = replayed.deficit, replayed.standing
-    elif isinstance(proof, Crowding) and result.stability == "strong":
-        deficit, possible = replay_crowding(result.instance, proof)
-    else:
-        raise FlawError(f"it has no steps to replay for a {adjective} matching")
+def _matching_asked(question: MatchQuestion) -> str:
+    if question.stability == "best":
+        return "a stable matching, as firm as can be"
+    return f"a {ADJECTIVE[question.stability]} matching"
+
+
+def _weak_claims(question: MatchQuestion, *if_stated: str) -> dict[str, object]:
+    names = (*if_stated, "no_strong") if question.stability == "best" else if_stated
+    return {"seed": question.seed} | dict.fromkeys(names, IF_STATED)
+
+
+@owed.register
+def _(question: Unasked, result: Result) -> Owed:
+    checks = [check_stability_asked] if result.found else [check_stability_asked, check_none_exists]
+    return Owed(_matching_asked(question), checks)
+
+
+@owed.register
+def _(question: SolveQuestion, result: Result) -> Owed:
+    asked, side = _matching_asked(question), SIDES.index(question.optimal)
+    asked += ", placing the most" if question.largest else ""
     if not result.found:
-        if deficit <= 0:
-            raise FlawError(f"it does not prove that no {adjective} matching exists")
-        found.proven(f"no {adjective} matching exists")
-        return
-    if result.optimal is None:
-        return
-    side, market = SIDES.index(result.optimal), result.instance.market
-    better = gains(market, result.chosen, side) > 0
-    better[result.chosen] = False
-    if proof.proposers != side or possible[position_of(market, side, np.flatnonzero(better))].any():
-        raise FlawError(f"it does not prove that the matching is best for the {result.optimal}")
-    found.proven(f"it is best for the {result.instance.words.many(side)}")
+        return Owed(asked, [check_stability_asked, check_none_exists])
+    if result.stability != "weak":
+        checks: list[Check] = [check_stability_asked, partial(check_best_for, side)]
+        return Owed(asked, checks, {"optimal": question.optimal})
+    if question.largest:
+        checks = [check_stability_asked, partial(check_goals, "placed", 1)]
+        checks += [check_efficient] if result.efficient else []  # the first release was not
+        claims = _weak_claims(question, "goals", "efficient")
+        return Owed(asked, checks, claims, _unplaced(result), least=True)
+    draw = lottery_phrase(result.instance, question.lottery, question.seed)
+    asked += f", from a {draw} that favours the {result.instance.words.many(side)}"
+
+    def check_draw(result: Result, found: Findings) -> None:
+        check_lottery(result.instance, result.chosen, question.seed, question.lottery, side, found)
+
+    return Owed(asked, [check_stability_asked, check_draw], _weak_claims(question))
+
+
+@owed.register
+def _(question: AllocateQuestion, result: Result) -> Owed:
+    asked = f"{_matching_asked(question)}, for the aim {question.aim}"
+    checks: list[Check] = [check_stability_asked]
+    if result.stability != "weak":  # the firmer matchings all have one size
+        checks += [partial(check_best_for, DOCTORS), check_larger]
+        claims = {"optimal": "doctors", "larger": IF_STATED}
+    else:
+        checks += [check_efficient, partial(check_goals, question.aim, None)]
+        if question.aim == "lottery":
+            checks.append(partial(check_improves_lottery, question.seed))
+        claims = _weak_claims(question, "goals", "efficient")
+    return Owed(asked, checks, claims, _unplaced(result), least=question.aim == "placed")
+
+
+@owed.register
+def _(question: SeatQuestion, result: Result) -> Owed:
+    cost = sum(map(abs, result.seat_changes.values()))
+    asked = f"the smallest {repair_kind(result, question)}"
+    return Owed(asked, [partial(check_repair, question)], cost=cost, least=True)
+
+
+@owed.register
+def _(question: AgentQuestion, result: Result) -> Owed:
+    asked, names = f"the smallest {repair_kind(result, question)}", result.instance.names
+    if question.costs:
+        costs = (f"{names[s][agent]} {figure(cost)}" for (s, agent), cost in question.costs.items())
+        priced = listing(costs, len(question.costs), 5)
+        asked = f"the cheapest {repair_kind(result, question)} (costs: {priced}; any others 1)"
+    cost = question.cost_of(changed_agents(result))
+    return Owed(asked, [partial(check_repair, question)], cost=cost, least=True)

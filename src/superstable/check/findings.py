@@ -1,8 +1,18 @@
 """What the checks of one result have confirmed, and what they must take on trust."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..results.certificates import Certificate, Search
+from ..arrays.basics import Ints
+from ..market.lists import Market
+from ..results.certificates import Certificate, Crowding, Search
+
+# Offers a strongly stable matching, or steps to show that none exists. Neither is believed.
+StrongSeeker = Callable[[Market], tuple[Ints | None, Crowding | None]]
+
+
+def seek_nothing(market: Market) -> tuple[None, None]:
+    return None, None
 
 
 class FlawError(Exception):
@@ -13,6 +23,7 @@ class FlawError(Exception):
 class Findings:
     checked: list[str] = field(default_factory=list)
     on_trust: list[str] = field(default_factory=list)
+    seek_strong: StrongSeeker = seek_nothing
 
     def proven(self, claim: str) -> None:
         self.checked.append(f"The certificate proves that {claim}.")

@@ -7,6 +7,7 @@ from ..arrays.sorting import sort_order
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, Market
 from ..market.tickets import lottery_tickets
+from ..results.verdicts import lottery_phrase
 from .blocking import is_stable
 from .efficiency import gainers
 from .findings import Findings, FlawError
@@ -32,12 +33,21 @@ def check_lottery(
     instance: Instance, matching: Array, seed: int, lottery: str, side: int, found: Findings
 ) -> None:
     """Under strict ranks, one stable matching is the best for a side: the one with no exchange."""
-    market, claim = _drawn_market(instance, seed, lottery), f"the lottery with seed {seed}"
+    market = _drawn_market(instance, seed, lottery)
+    claim = f"the {lottery_phrase(instance, lottery, seed)}"
     decidable = side == DOCTORS or market[HOSPITALS].supervisors is None
-    if not is_stable(market, matching) or (decidable and len(gainers(market, matching, side))):
+    repeats = len(np.unique(matching)) < len(matching)
+    if (
+        repeats
+        or not is_stable(market, matching)
+        or (decidable and len(gainers(market, matching, side)))
+    ):
         raise FlawError(f"{claim} gives another matching")
     if decidable:
-        found.checked.append(f"Drawing {claim} again confirms its matching.")
+        favoured = instance.words.many(side)
+        found.checked.append(
+            f"Drawing {claim} again, in favour of the {favoured}, confirms its matching."
+        )
     else:
         found.checked.append(f"It is stable under {claim}.")
         found.trust("it is the supervisors' best under that draw")

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..arrays.basics import Array
-from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain, position_of
+from ..market.lists import DOCTORS, HOSPITALS, is_plain, position_of
 from ..phrases import figure
 from ..results.certificates import Rejections, Search
-from ..results.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion
+from ..results.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion, tidy
 from ..results.record import changed_agents, changed_market
 from ..results.result import Result
 from .blocking import gains
@@ -21,7 +21,7 @@ from .replay import NEVER, Replay, replay
 RepairQuestion = AgentQuestion | SeatQuestion
 
 
-def check_repair(result: Result, question: RepairQuestion, found: Findings) -> None:
+def check_repair(question: RepairQuestion, result: Result, found: Findings) -> None:
     if result.stability != "super":
         raise FlawError("a repair must be super-stable")
     if not isinstance(question, DeleteQuestion) and not is_plain(result.instance.market):
@@ -45,12 +45,11 @@ def check_repair(result: Result, question: RepairQuestion, found: Findings) -> N
         return
     if not impossible:
         claim, proven = floor, bound <= cheapest * (1 + slack)
-    elif bound > cheapest * (1 + slack):
-        raise FlawError(f"it proves a lower bound of only {figure(cheapest)}")
     else:
         claim = "no repair within the limits exists"
+        _check_deletions_needed(result, question, fewest, found)
     if proven:
-        found.proven(claim)
+        found.proven(claim + (", to 8 digits" if result.found and bound > tidy(cheapest) else ""))
         return
     if not isinstance(proof, Search) or _theorem_covers(result, question):
         raise FlawError(f"it does not prove that {claim}")
@@ -68,6 +67,20 @@ def check_repair(result: Result, question: RepairQuestion, found: Findings) -> N
     found.trust(claim, proof)
 
 
+def _check_deletions_needed(
+    result: Result, question: RepairQuestion, fewest: int, found: Findings
+) -> None:
+    """Where no repair exists, the bound is a count of one side's agents, whatever they cost."""
+    if not result.lower_bound:
+        return
+    if not isinstance(question, DeleteQuestion) or (side := question.only_side()) is None:
+        raise FlawError("only a deletion on one side has a lower bound without a repair")
+    if not 0 < result.lower_bound <= fewest:
+        raise FlawError(f"it proves a lower bound of only {fewest:,}")
+    needed = result.instance.words.count(side, int(result.lower_bound))
+    found.proven(f"a deletion on that side alone takes at least {needed}")
+
+
 def _proven_floor(
     result: Result, question: RepairQuestion, replayed: Replay | None
 ) -> tuple[int, float]:
@@ -79,7 +92,7 @@ def _proven_floor(
         fewest = replayed.deficit if counts else 1
         return fewest, fewest
     receivers, fewest = 1 - replayed.proposers, 1
-    one_sided = question.open_sides() == [receivers] or question.sides == SIDES[receivers]
+    one_sided = question.only_side() == receivers
     supervised = result.instance.market[receivers].supervisors is not None
     if one_sided and isinstance(question, DeleteQuestion) and not supervised:
         relief = np.cumsum(np.sort(replayed.seats_due)[::-1])

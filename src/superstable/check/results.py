@@ -2,38 +2,54 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..arrays.basics import Ints
 from ..market.instance import require_plain
 from ..market.lists import DOCTORS
 from ..market.lookup import named_pairs
 from ..market.names import same_text
-from ..phrases import counted, figure, listing
-from ..results.questions import AgentQuestion, AllocateQuestion, MatchQuestion, SeatQuestion
-from ..results.record import changed_agents, changed_market
+from ..phrases import counted, figure
+from ..results.record import changed_market
 from ..results.result import Result
-from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence, repair_kind
+from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence
 from .blocking import fragile_and_blocking, loads, overloaded_supervisors
 from .changes import broken_market, change_problems
-from .claims import check_claims
-from .findings import Findings, FlawError
+from .claims import Owed, check_claims, owed
+from .findings import Findings, FlawError, StrongSeeker, seek_nothing
 from .outcome import Verification
 
 FRAGILE = "tie_dependent_pairs"
 
 
-def verify_result(result: Result, document: Mapping[str, Any] | None = None) -> Verification:
-    """`document` is where the result came from. What it leaves out, it does not claim."""
-    found = Findings(
-        [_question_sentence(result)] if document is None or document.get("question") else []
-    )
+def verify_result(
+    result: Result,
+    document: Mapping[str, Any] | None = None,
+    seek_strong: StrongSeeker = seek_nothing,
+) -> Verification:
+    """`document` is where the result came from. Its summaries are checked where it has them."""
     if result.stability == "strong":
         require_plain(result.instance, "strong stability")
+    debt = owed(result.question, result)
+    named = document is None or document.get("question")
+    found = Findings([f"The question: {debt.asked}."] if named else [], [], seek_strong)
     if result.found:
-        if not (report := _check_matching(result, document is None or FRAGILE in document)):
-            return report
+        if problems := change_problems(result) or _load_problems(result):
+            return Verification(tuple(problems))
+        fragile, blocking = _fragile_and_blocking(result)
+        problems = _cost_problems(result, debt)
+        if len(blocking):
+            count = counted(len(blocking), "blocking pair")
+            problems.append(f"The matching is not {ADJECTIVE[result.stability]}: it has {count}.")
+        elif document is not None and document.get(FRAGILE) is None:
+            result = replace(result, fragile=fragile)
+        elif not np.array_equal(np.sort(result.fragile), fragile):
+            problems.append("The list of pairs that depend on the ties is wrong.")
+        if problems:
+            return Verification(tuple(problems), tuple(named_pairs(result.instance, blocking)))
         found.checked.append(matching_sentence(result))
     elif (
         len(result.chosen)
@@ -42,14 +58,12 @@ def verify_result(result: Result, document: Mapping[str, Any] | None = None) -> 
         or result.cost is not None
     ):
         return Verification((f"The status is {result.status}, yet it holds an answer.",))
-    elif result.lower_bound and isinstance(result.question, MatchQuestion):
-        return Verification((f"The status is {result.status}, yet it has a lower bound.",))
     elif result.status == "unknown" and not result.lower_bound:
         found.checked.append("The result is undecided, so it claims nothing.")
     if document is not None and (problems := _summary_problems(result, document)):
         return Verification(tuple(problems))
     try:
-        check_claims(result, found)
+        check_claims(result, debt, found)
     except FlawError as flaw:
         return Verification((f"The certificate fails: {flaw}.",), checked=tuple(found.checked))
     if document and document.get("notes") and document["notes"] != list(result.instance.notes):
@@ -59,37 +73,13 @@ def verify_result(result: Result, document: Mapping[str, Any] | None = None) -> 
     return Verification(checked=tuple(found.checked), on_trust=tuple(found.on_trust))
 
 
-def _question_sentence(result: Result) -> str:
-    question, names = result.question, result.instance.names
-    if isinstance(question, MatchQuestion):
-        kind = ADJECTIVE.get(question.stability, "stable")
-        asked = f"a {kind} matching" + (
-            ", as firm as can be" if question.stability == "best" else ""
-        )
-        if isinstance(question, AllocateQuestion):
-            asked += f", for the aim {question.aim}"
-        elif question.largest:
-            asked += ", placing the most"
-    elif isinstance(question, SeatQuestion) or not question.costs:
-        asked = f"the smallest {repair_kind(result, question)}"
-    else:
-        costs = (f"{names[s][agent]} {figure(cost)}" for (s, agent), cost in question.costs.items())
-        priced = listing(costs, len(question.costs), 5)
-        asked = f"the cheapest {repair_kind(result, question)} (costs: {priced}; any others 1)"
-    return f"The question: {asked}."
+def completed(result: Result) -> Result:
+    """A verified result with the pairs that depend on ties, which its file may have left out."""
+    return replace(result, fragile=_fragile_and_blocking(result)[0]) if result.found else result
 
 
-def _check_matching(result: Result, lists_fragile: bool) -> Verification:
-    if problems := change_problems(result) or _load_problems(result):
-        return Verification(tuple(problems))
-    problems = _cost_problems(result)
-    fragile, blocking = fragile_and_blocking(broken_market(result), result.chosen, result.stability)
-    if len(blocking):
-        count = counted(len(blocking), "blocking pair")
-        problems.append(f"The matching is not {ADJECTIVE[result.stability]}: it has {count}.")
-    elif lists_fragile and not np.array_equal(np.sort(result.fragile), fragile):
-        problems.append("The list of pairs that depend on the ties is wrong.")
-    return Verification(tuple(problems), tuple(named_pairs(result.instance, blocking)))
+def _fragile_and_blocking(result: Result) -> tuple[Ints, Ints]:
+    return fragile_and_blocking(broken_market(result), result.chosen, result.stability)
 
 
 def _load_problems(result: Result) -> list[str]:
@@ -118,27 +108,22 @@ def _load_problems(result: Result) -> list[str]:
     return problems
 
 
-def _cost_problems(result: Result) -> list[str]:
-    question, optimised = result.question, True
-    unplaced = int(result.instance.market[DOCTORS].capacity.sum()) - len(result.chosen)
-    if isinstance(question, AgentQuestion):
-        cost = question.cost_of(changed_agents(result))
-    elif isinstance(question, SeatQuestion):
-        cost = sum(map(abs, result.seat_changes.values()))
-    elif isinstance(question, AllocateQuestion):  # firmer matchings all have one size
-        cost, optimised = unplaced, question.aim == "placed"
-    elif question.largest and result.stability == "weak":
-        cost = unplaced
-    else:
-        cost, optimised = 0, False
-    if result.cost is not None and not math.isclose(result.cost, cost, rel_tol=1e-12):
+def _same_cost(stated: float, cost: float) -> bool:
+    """Whole numbers must be equal. Fractions are saved to 15 digits."""
+    if float(stated).is_integer() and float(cost).is_integer():
+        return stated == cost
+    return math.isclose(stated, cost, rel_tol=1e-14)
+
+
+def _cost_problems(result: Result, debt: Owed) -> list[str]:
+    cost, bound = debt.cost, result.lower_bound or 0
+    if result.cost is not None and not _same_cost(result.cost, cost):
         return [f"It states a cost of {figure(result.cost)}, but the cost is {figure(cost)}."]
-    bound = result.lower_bound or 0
-    if math.isclose(bound, cost, rel_tol=1e-12):
+    if _same_cost(bound, cost):
         return []
     if bound > cost:
         return [f"Its lower bound {figure(bound)} is above its cost {figure(cost)}."]
-    if optimised and result.status == "solved":
+    if debt.least and result.status == "solved":
         return [f"It says solved, but costs {figure(cost)} with a lower bound of {figure(bound)}."]
     return []
 

@@ -7,10 +7,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 from ..errors import InputError
+from ..results.result import Result
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -23,6 +24,8 @@ class Clock:
     deadline: float = math.inf
     interrupted: threading.Event = field(default_factory=threading.Event)
     label: str = ""
+    # Set once any step has seen its share of the time run out. The answer may then depend on time.
+    cut_in: threading.Event = field(default_factory=threading.Event)
 
     @property
     def remaining(self) -> float:
@@ -30,16 +33,22 @@ class Clock:
 
     @property
     def expired(self) -> bool:
-        return self.remaining == 0
+        if expired := self.remaining == 0:
+            self.cut_in.set()
+        return expired
 
     def share(self, fraction: float, label: str = "") -> "Clock":
         """A clock for one step, with this fraction of the time that is left."""
         deadline = time.monotonic() + fraction * self.remaining
-        return Clock(deadline, self.interrupted, label or self.label)
+        return replace(self, deadline=deadline, label=label or self.label)
 
     def within(self, most: float) -> "Clock":
         """A clock for one step, with at most this many seconds."""
-        return Clock(min(self.deadline, time.monotonic() + most), self.interrupted, self.label)
+        return replace(self, deadline=min(self.deadline, time.monotonic() + most))
+
+    def stamped(self, result: Result) -> Result:
+        """The result, marked if the time cut in."""
+        return replace(result, cut_short=True) if self.cut_in.is_set() else result
 
     def say(self, text: str) -> None:
         listener.get()(f"{self.label}: {text}" if self.label else text)

@@ -3,11 +3,11 @@
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.lookup import spoken_names
 from ..phrases import figure
-from ..results.questions import MatchQuestion
+from ..results.questions import AllocateQuestion, MatchQuestion
 from ..results.record import changed_agents, tie_losses, unmatched_doctors
 from ..results.result import Result
 from ..results.summary import LARGE_SHARE, choices_phrase, large_share, placed_phrase, seats_phrase
-from ..results.verdicts import ADJECTIVE, GUARANTEE, change_phrase
+from ..results.verdicts import ADJECTIVE, CUT_SHORT, GUARANTEE, change_phrase, passed_over
 from .survey import TIES, Survey
 
 
@@ -26,12 +26,25 @@ def headline(found: Survey) -> tuple[str, list[str]]:
         lead.append(
             f"No allocation stays stable under every way of breaking the ties. {_exposure(found)}"
         )
-    if len(best.larger):
-        lead.append(
-            f"A less firm allocation would place {len(best.larger):,}. "
-            "The command allocate --stability weak gives it."
+    if best.stability != "weak":
+        lead += _given_up(best)
+    return title, lead + ([CUT_SHORT] if best.cut_short and best.status == "solved" else [])
+
+
+def _given_up(best: Result) -> list[str]:
+    """What a super- or strongly stable allocation costs, against a weakly stable one."""
+    question, lines = best.question, []
+    if isinstance(question, AllocateQuestion) and passed_over(best):
+        lines.append(
+            "The aim played no part, since this firmer allocation comes first. "
+            f"The command allocate --aim {question.aim} --stability weak follows the aim instead."
         )
-    return title, lead
+    if len(best.larger):
+        lines.append(
+            f"A less firm allocation would place {len(best.larger):,}. "
+            "The command allocate --stability weak places as many as it can."
+        )
+    return lines + (best.advise(best) if best.advise else [])
 
 
 def _exposure(found: Survey) -> str:

@@ -56,7 +56,7 @@ class Outlook:
             )
         placed = self.fact("placed", text, side, agent, partners)
         reasons = [
-            (lists.rank[at], self._why_not(side, agent, at))
+            (lists.rank[at], self._why_not(side, agent, at, lists.rank[at] < bar))
             for at in lists.of(agent)
             if lists.rank[at] <= bar and lists.partner[at] not in partners
         ]
@@ -82,7 +82,7 @@ class Outlook:
             facts = (Fact("remark", "It is closed." if closed else text),)
         return [Section(f"What {name} got", (placed,)), Section("Why not a better choice", facts)]
 
-    def _why_not(self, side: int, agent: int, at: int) -> Fact:
+    def _why_not(self, side: int, agent: int, at: int, would_gain: bool) -> Fact:
         lists, theirs = self.market[side], self.market[1 - side]
         other = int(lists.partner[at])
         name, other_name = self.names[side][agent], self.names[1 - side][other]
@@ -102,13 +102,13 @@ class Outlook:
             text = f"{other_name} would agree, but {name} would be no better off."
         elif rank == worst:
             kind = "lost on a tie"
-            equal = "that" if len(rivals) == 1 else "the last of them"
-            text = f"{has}, and ranks {name} equal to {equal}. The breaking of that tie decided it."
+            equal = who if len(rivals) == 1 else "the last of them"
+            text = f"{has}, and ranks {name} equal to {equal}."
         else:
             kind = "outdone"
-            text = (
-                f"{has}, and ranks {'that' if len(rivals) == 1 else 'each of them'} above {name}."
-            )
+            text = f"{has}, and ranks {who if len(rivals) == 1 else 'each of them'} above {name}."
+        if kind == "lost on a tie" and not would_gain:
+            kind, text = "no gain", f"{text} But {name} would be no better off."
         return self.fact(kind, text, side, agent, other)
 
     def _full_supervisor(self, hospital: int) -> tuple[str, Array, int] | None:
@@ -135,11 +135,7 @@ class Outlook:
             return None
         text = f"{self.names[HOSPITALS][hospital]} had room, but its {full[0]}"
         if rank == full[2]:
-            return (
-                "lost on a tie",
-                f"{text}, and ranks {name} equal to the last one taken. "
-                "The breaking of that tie decided it.",
-            )
+            return "lost on a tie", f"{text}, and ranks {name} equal to the last one taken."
         return "supervisor full", text + (f", and ranks {name} lower." if len(full[1]) else ".")
 
     def free_choices(self, side: int, agents: Array, most: int) -> list[Fact]:

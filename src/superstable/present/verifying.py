@@ -2,23 +2,33 @@
 
 from typing import Any
 
+from ..arrays.basics import Ints
 from ..check.frontiers import verify_frontier
 from ..check.outcome import Verification
-from ..check.results import verify_result
+from ..check.results import completed, verify_result
 from ..errors import InputError, MismatchError, require_one_of
 from ..market.instance import Instance, require_instance
 from ..market.kinds import STABILITIES, Pairs, Source, Stability
+from ..market.lists import DOCTORS, Market
+from ..matching.strong import strong_matching
+from ..optimize.clock import Clock
 from ..reading.saved_results import as_document
+from ..results.certificates import Crowding
 from ..results.parsing import resolved_result
 from ..results.result import Frontier, Result
 
 Checkable = Result | Frontier | Source | Pairs
+SEEK_SECONDS = 10  # strong stability can take quadratic time
+
+
+def _seek_strong(market: Market) -> tuple[Ints | None, Crowding | None]:
+    return strong_matching(market, DOCTORS, Clock().within(SEEK_SECONDS))
 
 
 def verify(
     instance: Instance, result: Checkable, *, stability: Stability | None = None
 ) -> Verification:
-    """Check a result against the definitions, and replay its certificate, with no solver.
+    """Check a result against the definitions, and replay its certificate. No solver is believed.
 
     `result` is a `Result` or `Frontier`, its `to_dict()`, the path of a saved one, or a matching
     from anywhere: (doctor, hospital) pairs in a list, a dict or a table. With `stability`, the
@@ -32,7 +42,7 @@ def verify(
     """
     require_instance(instance)
     if isinstance(result, Result) and result.instance is instance and stability is None:
-        return verify_result(result)
+        return verify_result(result, None, _seek_strong)
     name, document = as_document(instance, result)
     try:
         if stability is not None:
@@ -44,7 +54,7 @@ def verify(
                 key: document.get(key) for key in ("matching", "deleted", "seats", "tie_breaks")
             }
             document = kept | {"status": "feasible", "stability": stability}
-        return verify_result(resolved_result(instance, document, name), document)
+        return verify_result(resolved_result(instance, document, name), document, _seek_strong)
     except MismatchError as error:
         return Verification((f"The result does not fit this market: {error}",))
 
@@ -54,7 +64,8 @@ def load_result(instance: Instance, result: Any) -> Result:
     if not (isinstance(result, Result) and result.instance is instance):
         name, document = as_document(instance, result)
         result = resolved_result(instance, document, name)
-        if problems := verify_result(result, document).problems:
+        if problems := verify_result(result, document, _seek_strong).problems:
             raise InputError(f"{name} does not verify: {problems[0]}")
+        result = completed(result)
     loaded: Result = result
     return loaded

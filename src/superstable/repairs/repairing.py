@@ -69,14 +69,14 @@ def repair(
             others |= {"--keep": agent_names(keep) or None, "--certify": certify or None}
             for option in (option for option, value in others.items() if value is not None):
                 raise InputError(f"--seats changes only capacities, so it cannot go with {option}")
-            return answer_seats(instance, SeatQuestion(seats), clock)
+            return clock.stamped(answer_seats(instance, SeatQuestion(seats), clock))
         if ties:
             from .ties.answering import answer_ties
 
             if delete is not None:
                 raise InputError("--ties deletes nobody, so it cannot go with --delete")
             asked = agent_question(TiesQuestion, instance, "both", budgets, costs, keep)
-            return answer_ties(instance, asked, clock, certify)
+            return clock.stamped(answer_ties(instance, asked, clock, certify))
         sides = "hospitals" if delete is None else side_option(delete, instance.words)
         question = agent_question(DeleteQuestion, instance, sides, budgets, costs, keep)
-        return Deletion(instance, question).answer(clock, certify)
+        return clock.stamped(Deletion(instance, question).answer(clock, certify))

@@ -20,6 +20,7 @@ from .questions import (
     SeatQuestion,
     SolveQuestion,
     TiesQuestion,
+    Unasked,
 )
 from .record import Record
 
@@ -81,10 +82,14 @@ def _further_keys(result: Record) -> dict[str, Any]:
         keys["no_strong"] = _certificate_document(result.instance, result.no_strong)
     elif result.no_strong:
         keys["no_strong"] = result.no_strong
+    if result.cut_short:
+        keys["cut_short"] = True
     return keys
 
 
 def _question_document(instance: Instance, question: Question) -> dict[str, Any]:
+    if isinstance(question, Unasked):
+        return {}
     if not isinstance(question, AgentQuestion):
         return {"task": TASKS[type(question)], **asdict(question)}
 

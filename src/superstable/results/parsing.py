@@ -22,6 +22,7 @@ from .questions import (
     SeatQuestion,
     SolveQuestion,
     TiesQuestion,
+    Unasked,
     agent_question,
 )
 from .record import Goal
@@ -83,6 +84,7 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
         pairs_under(instance, document, "larger_matching"),
         _no_strong(instance, document),
         _moved_ahead(instance, part_of(document, "tie_breaks", dict)),
+        cut_short=part_of(document, "cut_short", bool),
     )
 
 
@@ -112,6 +114,8 @@ def _moved_ahead(instance: Instance, breaks: Mapping[str, Any]) -> tuple[Ints, I
 
 def _question(instance: Instance, document: Mapping[str, Any], lost: tuple[int, int]) -> Question:
     asked = part_of(document, "question", dict) or _implied_question(document, lost)
+    if not asked:
+        return Unasked(document.get("stability", "super"))
     require_one_of("question.task", asked.get("task"), TASKS.values())
     if asked["task"] == "seats":
         return SeatQuestion(asked.get("seats", ""))
@@ -141,4 +145,5 @@ def _implied_question(document: Mapping[str, Any], lost: tuple[int, int]) -> dic
         return {"task": "delete", "delete": "both" if all(lost) else SIDES[lost[HOSPITALS] > 0]}
     if changes := part_of(document, "seats", dict).values():
         return {"task": "seats", "seats": "add" if sum(changes) > 0 else "remove"}
-    return {"task": "solve", "stability": document.get("stability", "super")}
+    stated = {key: document[key] for key in ("optimal", "seed") if document.get(key) is not None}
+    return stated and {"task": "solve", "stability": document.get("stability", "super"), **stated}

@@ -40,6 +40,10 @@ class SolveQuestion:
             )
 
 
+class Unasked(SolveQuestion):
+    """Stands for the question of a matching from elsewhere, which claims only to be stable."""
+
+
 @dataclass(frozen=True)
 class AllocateQuestion:
     aim: str = "placed"
@@ -85,6 +89,11 @@ class AgentQuestion:
             for side in (DOCTORS, HOSPITALS)
             if self.sides in (SIDES[side], "both") and self.budgets[side] != 0
         ]
+
+    def only_side(self) -> int | None:
+        """The one side that the question is about, if there is just one."""
+        sides = self.open_sides() if self.sides == "both" else [SIDES.index(self.sides)]
+        return sides[0] if len(sides) == 1 else None
 
     def prices(self, instance: Instance, side: int) -> Floats:
         price = np.ones(len(instance.names[side]))

@@ -49,6 +49,7 @@ class Record:
     no_strong: Crowding | Literal["skipped"] | None = None  # why "best" came to weak stability
     moved_ahead: tuple[Ints, Ints] = (NOTHING, NOTHING)  # for each side, pairs that win their tie
     advise: "Callable[[Record], list[str]] | None" = None  # worked out only if it is printed
+    cut_short: bool = False  # a time limit or Ctrl-C stopped some step, so another run may differ
 
     @property
     def found(self) -> bool:

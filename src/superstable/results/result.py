@@ -35,7 +35,7 @@ class Result(Record):
 
     def _claims(self) -> dict[str, Any]:
         """The question and the answer, whatever the order of the input and the proof."""
-        document = to_document(replace(self, certificate=None, no_strong=None))
+        document = to_document(replace(self, certificate=None, no_strong=None, cut_short=False))
         del document["notes"]
         for part in (document, document["question"], document["deleted"]):
             part.update(

@@ -1,6 +1,7 @@
 """What a result settles, in a few sentences."""
 
-from ..market.lists import DOCTORS, SIDES, is_plain
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, SIDES, has_no_ties, is_plain
 from ..phrases import counted, figure, listing, ordinal
 from .questions import (
     AgentQuestion,
@@ -15,6 +16,7 @@ from .record import Goal, Record, changed_agents
 
 GOALS_SHOWN = 3
 ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+CUT_SHORT = "A time limit cut in, so another run may give another matching."
 GUARANTEE = {
     "super": "It stays stable however the ties are broken.",
     "strong": "No two would pair up instead, even if one of them only needs not to mind.",
@@ -43,7 +45,21 @@ def matching_sentence(result: Record) -> str:
     return f"The matching of {size} is {ADJECTIVE[result.stability]}{after}."
 
 
+def lottery_phrase(instance: Instance, lottery: str, seed: int) -> str:
+    ranker = "supervisor" if instance.supervisor_names else instance.words.hospital
+    return (
+        f"{'single lottery' if lottery == 'single' else f'lottery per {ranker}'} with seed {seed}"
+    )
+
+
 def verdict(result: Record) -> list[str]:
+    """Any other status says itself that the search stopped early."""
+    return _settled(result) + (
+        [CUT_SHORT] if result.cut_short and result.status == "solved" else []
+    )
+
+
+def _settled(result: Record) -> list[str]:
     question = result.question
     if result.found and result.cost is None:  # from a table, which holds only the matching
         return [matching_sentence(result)]
@@ -52,8 +68,8 @@ def verdict(result: Record) -> list[str]:
     kind = repair_kind(result, question)
     if result.status == "infeasible":
         lines = [f"No {kind} makes a super-stable matching exist (proven)."]
-        if result.lower_bound and isinstance(question, DeleteQuestion):
-            side = (question.open_sides() or [int(question.sides == "hospitals")])[0]
+        side = question.only_side() if isinstance(question, DeleteQuestion) else None
+        if result.lower_bound and side is not None:
             lines.append(
                 f"It takes at least {result.instance.words.count(side, int(result.lower_bound))}."
             )
@@ -113,16 +129,33 @@ def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
         if question.aim == "lottery" and result.seed is not None:
             found += f", by improving the lottery with seed {result.seed}"
     elif result.seed is not None and not question.largest:
-        ranker = "supervisor" if result.instance.supervisor_names else words.hospital
-        lottery = "single lottery" if question.lottery == "single" else f"lottery per {ranker}"
-        found += f" after a {lottery} with seed {result.seed}"
+        found += f" after a {lottery_phrase(result.instance, question.lottery, result.seed)}"
     lines = [*_firmer(result, question), f"{found}.", GUARANTEE[result.stability]]
+    return lines + (aim_sentences(result) if result.stability == "weak" else passed_over(result))
+
+
+def passed_over(result: Record) -> list[str]:
+    """What was given up for a super- or strongly stable matching. Without ties, nothing was."""
+    question = result.question
+    if isinstance(question, AllocateQuestion):
+        wish, command = f"The aim ({question.aim})", "--stability weak follows the aim"
+    elif isinstance(question, SolveQuestion) and question.largest:
+        wish, command = "--largest", "--stability weak places the most"
+    else:
+        return []
+    if has_no_ties(result.instance.market):
+        return []
+    lines = [
+        f"{wish} played no part, since a {ADJECTIVE[result.stability]} matching comes first. "
+        f"Adding {command} instead."
+    ]
     if len(result.larger):
+        other_aim = isinstance(question, AllocateQuestion) and question.aim != "placed"
         lines.append(
-            f"With --stability weak, {len(result.larger):,} can be placed, "
-            f"where this places {len(result.chosen):,}."
+            f"With --stability weak{' --aim placed' if other_aim else ''}, {len(result.larger):,} "
+            f"can be placed, where this places {len(result.chosen):,}."
         )
-    return lines + (aim_sentences(result) if result.stability == "weak" else [])
+    return lines
 
 
 def _firmer(result: Record, question: MatchQuestion) -> list[str]:
