@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, Mask
+from ..arrays.basics import Array, Ints, Mask, indices
 from ..arrays.kernels import Kernel
-from ..market.lists import HOSPITALS, Lists, Market
+from ..market.lists import HOSPITALS, Lists, Market, pair_at
 from .replay import NEVER, due_times, most_partners
 
 MOST_ROUND_STEPS = 30_000_000  # with supervisors it goes round by round, which may be slow
@@ -57,13 +57,26 @@ def _reject_until_calm(
                 waiting.append(int(theirs.partner[lost]))
 
 
+def _offered_and_rejected(market: Market, side: int) -> tuple[Mask, Mask]:
+    ours, theirs = market[side], market[1 - side]
+    offered, rejected = np.zeros((2, ours.pairs), np.bool_)
+    ties = ours.tie_bounds()[1], theirs.tie_bounds()[0]
+    _reject_until_calm.sized(ours.pairs + ours.agents)(ours, theirs, *ties, offered, rejected)
+    return offered, rejected
+
+
+def best_matching(market: Market, side: int) -> Ints:
+    """A side's best super-stable matching, in a market that has one and has no supervisors."""
+    offered, rejected = _offered_and_rejected(market, side)
+    return pair_at(market, side, indices(offered & ~rejected))
+
+
 def balance(market: Market, side: int) -> Balance | None:
     """Where the procedure ends with `side` proposing, or None if that would take too long."""
     ours, theirs = market[side], market[1 - side]
     offered, rejected = np.zeros((2, ours.pairs), np.bool_)
     if market[HOSPITALS].supervisors is None:
-        ties = ours.tie_bounds()[1], theirs.tie_bounds()[0]
-        _reject_until_calm.sized(ours.pairs + ours.agents)(ours, theirs, *ties, offered, rejected)
+        offered, rejected = _offered_and_rejected(market, side)
     else:
         for _ in range(MOST_ROUND_STEPS // (ours.pairs + 1000)):
             times = due_times(market, side, np.where(rejected, 0, NEVER).astype(np.int32))

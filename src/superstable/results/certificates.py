@@ -65,4 +65,18 @@ class Crowding:
 STEPS = ("offer", "outranked", "wants", "holds", "crowded")
 
 
+@dataclass(frozen=True, eq=False)
+class RotationProof:
+    """A certificate for the fairest super-stable matching. docs/theory.md explains it.
+
+    Rotation r is the pairs `left[start[r]:start[r + 1]]`. Each pair's doctor moves to the next
+    pair's hospital. The least sum has a `flow`, and the least regret a `chain`.
+    """
+
+    start: Ints
+    left: Ints
+    flow: Array | None = None  # rows of a rotation, a rotation that it needs, and an amount
+    chain: Ints | None = None  # rotations, each of which needs the next
+
+
 Certificate = Rejections | Search | Crowding
