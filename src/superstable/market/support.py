@@ -1,0 +1,133 @@
+"""Which verb supports which feature of a market.
+
+This table drives the refusals, the warnings and the table in docs/reference.md. A feature that a
+verb neither follows nor ignores is refused, so a new kind of rule is never dropped in silence.
+"""
+
+from typing import Literal, NamedTuple
+
+from ..errors import InputError, warn_of
+from ..phrases import listing
+from .instance import Instance
+from .lists import DOCTORS, HOSPITALS
+from .rules import Quota, Rule
+
+Verb = Literal[
+    "allocate",
+    "solve",
+    "solve --largest",
+    "solve --stability strong",
+    "solve --optimal egalitarian",
+    "solve --optimal regret",
+    "matchings",
+    "repair --delete",
+    "repair --ties",
+    "repair --seats",
+    "frontier",
+    "ask",
+    "explain",
+    "explain --trace",
+    "report",
+    "--answers",
+]
+
+# Each feature's key, which results record, and its words.
+SHAPES = {
+    "supervisors": "supervisors",
+    "places": "several places for a doctor",
+    "both": "both supervisors and several places for a doctor",
+}
+RULES = {
+    "forbidden": "forbidden pairs",
+    "upper_quotas": "upper quotas",
+    "lower_quotas": "lower quotas",
+    "minimums": "minimums",
+    "must_run": "must-run rules",
+    "fixed": "fixed places",
+    "together": "groups kept together",
+    "apart": "pairs kept apart",
+    "most_open": "most-open limits",
+    "even": "even sizes",
+}
+
+
+class Support(NamedTuple):
+    follows: frozenset[str]
+    ignores: frozenset[str]  # with a warning, and the result records them
+
+
+def _following(*features: str) -> Support:
+    follows = frozenset({"forbidden", *features})
+    return Support(follows, frozenset(RULES) - follows)
+
+
+SUPPORT: dict[Verb, Support] = {
+    "allocate": _following(*SHAPES, *RULES),
+    "report": _following(*SHAPES, *RULES),
+    "solve": _following(*SHAPES),
+    "repair --delete": _following(*SHAPES),
+    "explain": _following(*SHAPES),
+    "solve --largest": _following(*SHAPES),
+    "solve --stability strong": _following(),
+    "solve --optimal egalitarian": _following(),
+    "solve --optimal regret": _following(),
+    "matchings": _following(),
+    "repair --ties": _following(),
+    "repair --seats": _following(),
+    "frontier": _following(),
+    "ask": _following(),
+    "explain --trace": _following(),
+    "--answers": _following(*RULES),
+}
+
+
+def _features_of(rule: Rule) -> list[str]:
+    if not isinstance(rule, Quota):
+        return [rule.key]
+    return ["upper_quotas"] * (rule.most is not None) + ["lower_quotas"] * (rule.least > 0)
+
+
+def features(instance: Instance) -> list[str]:
+    """What the market has beyond lists and seats, in the table's order."""
+    supervised = instance.market[HOSPITALS].supervisors is not None
+    several = not instance.market[DOCTORS].is_unit()
+    found = {"supervisors": supervised, "places": several, "both": supervised and several}
+    found |= dict.fromkeys(RULES, False)
+    found |= {feature: True for rule in instance.rulebook for feature in _features_of(rule)}
+    return [feature for feature, has in found.items() if has]
+
+
+def feature_words(keys: list[str]) -> str:
+    return listing(((SHAPES | RULES).get(key, key) for key in keys), len(keys), len(keys))
+
+
+def refused(instance: Instance, verb: Verb) -> list[str]:
+    follows, ignores = SUPPORT[verb]
+    return [key for key in features(instance) if key not in follows and key not in ignores]
+
+
+def supports(instance: Instance, verb: Verb) -> bool:
+    return not refused(instance, verb)
+
+
+def ignored(instance: Instance, verb: Verb) -> list[str]:
+    """The kinds of rule that the market has and the verb does not follow."""
+    if not instance.rulebook:
+        return []
+    return [key for key in features(instance) if key in SUPPORT[verb].ignores]
+
+
+def seen_by(instance: Instance, verb: Verb) -> Instance:
+    """The instance for the verb to work on, or an `InputError` if the verb cannot."""
+    for key in refused(instance, verb)[:1]:
+        raise InputError(f"{verb} is not supported in a market with {feature_words([key])}")
+    return instance
+
+
+def admit(instance: Instance, verb: Verb) -> Instance:
+    """`seen_by`, with a warning of the rules that are ignored. Each public verb starts with it."""
+    seen = seen_by(instance, verb)
+    if keys := ignored(instance, verb):
+        note = f"{verb} ignores this market's {feature_words(keys)}. allocate follows every rule."
+        warn_of([note], stacklevel=3)
+    return seen
