@@ -3,6 +3,7 @@
 import inspect
 import pickle
 import random
+import typing
 
 import numpy as np
 import pytest
@@ -25,13 +26,12 @@ def test_keep_takes_none_and_a_lone_name():
 
 def test_options_for_two_sides_take_a_pair():
     files = INPUTS / "matrix-doctors.csv", INPUTS / "matrix-hospitals.csv"
-    for rows in ("doctors,hospitals", "hospitals,doctors"):
-        try:
-            expected = ss.read(*files, scores=True, rows=rows)
-        except ss.InputError:
-            continue
-        assert ss.read(*files, scores=True, rows=tuple(rows.split(","))) == expected
+    for rows, doctors in (("doctors,hospitals", 4), ("hospitals,doctors", 3)):
+        paired = ss.read(*files, scores=True, rows=tuple(rows.split(",")))
+        assert paired == ss.read(*files, scores=True, rows=rows)
+        assert len(paired.to_dicts()[0]) == doctors
     assert ss.read(*files, values=("ranks", "scores")) == ss.read(*files, values="ranks,scores")
+    assert ss.read(*files, values=("ranks", "scores")) != ss.read(*files, values="scores,ranks")
 
 
 @pytest.mark.parametrize(
@@ -78,8 +78,19 @@ def test_flags_become_keywords(flags, keywords):
     assert spelled(flags) == keywords
 
 
+def admits_anything(hint):
+    """Whether `Any` is in the type, other than inside one of NumPy's own."""
+    if getattr(typing.get_origin(hint), "__module__", "").startswith("numpy"):
+        return False
+    parts = hint if isinstance(hint, list) else typing.get_args(hint)
+    return hint in (typing.Any, inspect.Parameter.empty) or any(map(admits_anything, parts))
+
+
 def test_no_public_parameter_is_any():
+    assert admits_anything(np.ndarray[typing.Any, typing.Any] | dict[str, typing.Any])
     functions = [getattr(ss, name) for name in ss.__all__ if name.islower()]
     for function in [*functions, ss.Instance.from_dicts, ss.Instance.from_arrays]:
-        for parameter in inspect.signature(function).parameters.values():
-            assert "typing.Any" not in str(parameter.annotation).split("numpy")[0], function
+        for name, parameter in inspect.signature(function).parameters.items():
+            hint = parameter.annotation
+            assert not admits_anything(hint), (function, name)
+            assert not (isinstance(hint, str) and "Any" in hint), (function, name)

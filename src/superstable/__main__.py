@@ -1,6 +1,30 @@
-"""`python -m superstable`."""
+"""The program's start: the `superstable` command, or `python -m superstable`."""
 
-from .cli import main
+import os
+import signal
+
+INTERRUPTED = 130
+
+
+def _leave(*_: object) -> None:
+    os._exit(INTERRUPTED)
+
+
+def main() -> None:
+    """Ctrl-C ends it quietly during the imports and on the way out, when nothing is to be saved."""
+    usual = signal.getsignal(signal.SIGINT)
+    quiet = _leave if usual is signal.default_int_handler else usual
+    signal.signal(signal.SIGINT, quiet)
+    from . import cli
+
+    try:
+        signal.signal(signal.SIGINT, usual)
+        cli.main()
+    except KeyboardInterrupt:
+        raise SystemExit(INTERRUPTED) from None
+    finally:
+        signal.signal(signal.SIGINT, quiet)
+
 
 if __name__ == "__main__":
     main()

@@ -1,7 +1,7 @@
 """Run HiGHS under a clock.
 
 HiGHS can overrun its own time limit by minutes on a large model, so those go to a child process
-that can be killed.
+that can be killed. A frozen program can start no child, so there the limit may be overrun.
 """
 
 import os
@@ -14,6 +14,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from .. import systems
 from ..errors import InternalError
 from .clock import Clock
 from .highs import Answer, run_highs
@@ -43,7 +44,7 @@ def minimise(
 
     if clock.expired:
         return best
-    if program.row_count < CHILD_FROM_ROWS:
+    if program.row_count < CHILD_FROM_ROWS or not systems.can_start_python():
         hear(run_highs(program, clock.remaining, hear, lambda: clock.expired))
     else:
         _in_child(program, clock, hear, meanwhile)
@@ -64,7 +65,7 @@ def _in_child(
             stdout=subprocess.PIPE,
             stderr=errors,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to handle
+            **systems.apart_from_ctrl_c(),
         )
         talk = threading.Thread(target=_talk, args=(child, program, clock, inbox), daemon=True)
         talk.start()

@@ -3,16 +3,21 @@
 import os
 import re
 import shutil
+import signal
 import sys
+import threading
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
+from .. import systems
 from ..errors import InputError
 from ..market.kinds import FilePath
 
 MOST_LINKS = 40
+IN_USE = "it is open in another program, such as Excel"
 
 
 @contextmanager
@@ -53,22 +58,70 @@ def replacing(path: FilePath) -> Iterator[Path]:
             yield draft
 
 
+def require_writable(path: FilePath) -> None:
+    """Refuse now what `replacing` would refuse after the work."""
+    with writing(path):
+        if descriptor_of(path) is None:
+            target = Path(os.path.realpath(path))
+            with _draft_for(target):
+                if systems.is_locked(target):
+                    raise OSError(f"{IN_USE}; close it there, or choose another name")
+
+
+@contextmanager
+def _cleaning_up(clean: Callable[[], None]) -> Iterator[None]:
+    """Call `clean` at the end, even if that is SIGTERM, which would unwind nothing."""
+
+    def terminate(*_: object) -> None:
+        clean()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGTERM)
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    )
+    if ours:
+        signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        try:
+            clean()
+        finally:
+            if ours:
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+@contextmanager
+def _draft_for(target: Path) -> Iterator[Path]:
+    if target.exists() and not target.is_file():
+        raise OSError("it is a folder or a device")
+    if target.exists() and systems.is_read_only(target):
+        raise OSError("it is read-only")
+    draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix[:16]}")
+    with _cleaning_up(lambda: draft.unlink(missing_ok=True)):
+        draft.touch()
+        yield draft
+
+
 @contextmanager
 def _renamed(path: FilePath) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise OSError("it is a folder or a device")
-    draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix[:16]}")
-    try:
-        draft.touch()
+    with _draft_for(target) as draft:
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+        try:
+            draft.replace(target)
+        except OSError as error:
+            if not systems.is_locked(target):
+                raise
+            names = (target.with_stem(f"{target.stem}-{number}") for number in count(2))
+            spare = draft.rename(next(name for name in names if not os.path.lexists(name)))
+            raise OSError(f"{IN_USE}, so the new version is in {spare.name}") from error
 
 
 @contextmanager
@@ -76,18 +129,19 @@ def _streamed(descriptor: int) -> Iterator[Path]:
     import tempfile
 
     os.fstat(descriptor)  # if it is closed, the draft would take its number
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "draft")
+    folder = tempfile.TemporaryDirectory()
+    with _cleaning_up(folder.cleanup):
+        draft = Path(folder.name, "draft")
         draft.touch()
         yield draft
         for printed in filter(None, (sys.stdout, sys.stderr)):
             printed.flush()
-        with (
-            suppress(BrokenPipeError),
-            draft.open("rb") as content,
-            os.fdopen(descriptor, "wb", closefd=False) as stream,
-        ):
-            shutil.copyfileobj(content, stream)
+        try:
+            with draft.open("rb") as content, os.fdopen(descriptor, "wb", closefd=False) as stream:
+                shutil.copyfileobj(content, stream)
+        except OSError as error:
+            if not systems.is_closed_pipe(error):
+                raise
 
 
 def write_text(path: FilePath, text: str) -> None:

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
+from .. import systems
 from ..errors import InputError
 
 Batch = TypeVar("Batch")
@@ -23,7 +24,7 @@ def finished_batches(
         return
     if scheduler is not None:
         yield from _on_cluster(work, batches, scheduler)
-    elif workers == 1 or len(batches) == 1:
+    elif workers == 1 or len(batches) == 1 or not systems.can_start_python():
         yield from map(work, batches)
     else:
         yield from _on_this_machine(work, batches, workers)
@@ -64,7 +65,7 @@ def _leave_with(parent: int) -> None:
             time.sleep(WATCH_SECONDS)
         os._exit(1)
 
-    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+    if systems.orphans_get_new_parents():
         threading.Thread(target=watch, daemon=True).start()
 
 
