@@ -91,7 +91,11 @@ def pairs_csv(doctors):
 @cache
 def warm_up():
     """Compile, or load, every kernel, as in a process that has been working for a while."""
-    for instance in (ss.generate(2000), ss.generate(14, list_length=14, ties=0.5)):
+    for instance in (
+        ss.generate(6000, list_length=10, ties=0.02),
+        ss.generate(2000),
+        ss.generate(14, list_length=14, ties=0.5),
+    ):
         ss.verify(instance, ss.repair(instance))
         ss.verify(instance, ss.solve(instance, "strong"))
         ss.repair(instance, "both", time_limit=30)

@@ -1,26 +1,32 @@
-"""Kernels are compiled once, ahead if asked, and a terminal is told of the wait."""
+"""Kernels are compiled only once that pays, and what stands in for them gives the same."""
 
-import io
+import random
+import subprocess
 import sys
-import time
 
 import numba
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from superstable.arrays import compile_queue, compiling
-from superstable.arrays.compile_notices import notices
-from superstable.arrays.kernels import Kernel, compile_ahead, helper, inlined, prefetch
-from superstable.cli import console
-from superstable.repairs.components import _join
+import superstable as ss
+from superstable.arrays import compiling, kernels
+from superstable.arrays.kernels import Kernel, ScalarKernel, helper, inlined, prefetch
+from superstable.matching.procedure import Outcome, propose
+from superstable.matching.proposals import readmitted
+from superstable.repairs.components import troubled_parts
+from superstable.repairs.deletion.single_seats import SingleSeats
+from superstable.repairs.deletion.task import DeletionTask
+from superstable.repairs.search.relaxation import Relaxation
+from superstable.repairs.search.task import Standing
+from superstable.repairs.ties.task import TiesTask
+from tests.markets import build, markets, random_market, with_supervisors
 
-JOINS = np.array([0], np.int32), np.array([1], np.int32), np.arange(2, dtype=np.int32)
 
-
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(compile_queue, "cores", lambda: 2)
     numba.config.reload_config()
     yield
     monkeypatch.undo()
@@ -46,59 +52,82 @@ def successor(number):
     return number + 1
 
 
-class Terminal(io.StringIO):
-    def isatty(self):
-        return True
-
-
-def test_a_helper_is_compiled_once_for_all_callers_constants_and_widths():
+def test_a_helper_is_compiled_once_for_all_callers_constants_and_widths(empty_cache):
     values = np.array([5, 7], np.int32)
     assert Kernel(total).compiled()(values) == total(values)
     assert len(compiling._registered[twice].signatures) == 1
 
 
-def test_a_kernel_that_is_compiled_ahead_is_only_loaded_here(monkeypatch):
-    kernel = Kernel(_join.plain)
-    compile_ahead((kernel, JOINS))
-    assert kernel.sized(1) is kernel.plain
-    kernel.compiled()(*JOINS)
-    assert not kernel.compiled().stats.cache_misses
-    asked = []
-    monkeypatch.setattr(compile_queue, "start", asked.extend)
-    compile_ahead((Kernel(_join.plain), JOINS))
-    assert not asked
+def test_a_kernel_is_compiled_for_one_large_call_or_once_the_allowance_is_spent(monkeypatch):
+    half = kernels.COMPILE_FROM // 2
+    monkeypatch.setattr(Kernel, "allowance", 10 * half)
+    busy, rare = ScalarKernel(successor), Kernel(successor)
+    assert [busy.sized(half) is busy.plain for _ in range(11)] == [True] * 9 + [False] * 2
+    assert rare.sized(half) is rare.plain
+    monkeypatch.setattr(Kernel, "allowance", 10**9)
+    assert rare.sized(2 * half) is not rare.plain
 
 
-@pytest.mark.parametrize("python", ["false", "/no/such/python"])
-def test_a_kernel_is_compiled_here_if_the_other_process_fails(monkeypatch, python):
-    monkeypatch.setattr(sys, "executable", python)
-    kernel = Kernel(successor)
-    compile_ahead((kernel, (1,)))
-    assert kernel.compiled()(1) == 2
+def test_a_market_of_10_000_pairs_needs_no_numba():
+    script = """
+import sys, superstable as ss
+market = ss.generate(1000, seed=101)
+result = ss.repair(market, "both")
+print(market.market[0].pairs, result.status, bool(ss.verify(market, result)))
+print("numba" in sys.modules)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["10000", "solved", "True", "False"]
 
 
-def test_a_terminal_is_told_of_a_compile_but_not_of_a_load(monkeypatch):
-    def shown(stream):
-        monkeypatch.setattr(sys, "stderr", stream)
-        with console.telling_of_compiles():
-            Kernel(successor).compiled()(1 if stream.isatty() else 1.0)
-        return stream.getvalue()
-
-    assert shown(Terminal()).split("\r") == [
-        "",
-        console.COMPILING,
-        " " * len(console.COMPILING),
-        "",
-    ]
-    assert shown(Terminal()) == shown(io.StringIO()) == ""
+def in_both_forms(monkeypatch, job):
+    for pays in (False, True):
+        monkeypatch.setattr(Kernel, "pays", lambda *_, pays=pays: pays)
+        yield job()
 
 
-def test_the_line_of_progress_tells_of_a_compile(monkeypatch):
-    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(console, "QUIET_SECONDS", 0)
-    patience = time.monotonic() + 60
-    with console.progress("repairing"), notices.compiling():
-        while console.COMPILING not in terminal.getvalue():
-            assert time.monotonic() < patience
-            time.sleep(0.01)
+@pytest.mark.parametrize("kind", ["deletion", "budgets", "supervisors", "ties"])
+def test_the_relaxation_is_the_same_to_the_last_bit_in_numpy(monkeypatch, kind):
+    rng = random.Random(1)
+    market = random_market(rng, 60, 25, (1, 2, 7), density=0.3)
+    market = build(with_supervisors(market, rng, 8) if kind == "supervisors" else market).market
+    agents = troubled_parts(propose(market, 0)).agents
+    price = np.random.default_rng(0).choice([1, 2.5, np.inf], 85, p=[0.6, 0.3, 0.1])
+    budgets = (9, 4) if kind == "budgets" else (np.inf, np.inf)
+    task = (TiesTask if kind == "ties" else DeletionTask)(market, price, budgets).among(agents)
+
+    def relax():
+        relaxation = Relaxation(Standing(task, np.zeros(len(agents), np.int32)), 1)
+        for _ in range(30):
+            relaxation.advance(10)
+        assert relaxation.dual[2].any()
+        return relaxation.primal[:3].tolist(), relaxation.dual[:3].tolist()
+
+    plain, compiled = in_both_forms(monkeypatch, relax)
+    assert plain == compiled
+
+
+@given(markets(9, 6), st.randoms(use_true_random=False))
+def test_single_seats_admit_whom_the_kernel_does(market, rng):
+    receivers, proposers = build(market).market
+    receivers = receivers.without([at for at in range(receivers.agents) if rng.random() < 0.1])
+    waiting = np.int32(rng.sample(range(proposers.agents), rng.randint(0, proposers.agents)))
+    allowed = np.array([float(rng.randint(0, 1)) for _ in waiting])
+    state = propose((receivers, proposers.without(waiting)), 1).state
+    unguarded = np.zeros(receivers.agents, np.bool_)
+    admitted = readmitted(proposers, receivers, state, waiting, allowed, unguarded)
+
+    def facts(state, admitted):
+        outcome = Outcome((receivers, proposers.without(waiting[~admitted])), 1, state)
+        arrays = admitted, outcome.held(), outcome.held_counts(), outcome.seats_due()
+        return outcome.deficit, [array.tolist() for array in arrays]
+
+    quick = SingleSeats(proposers, receivers).sweep(waiting, allowed)
+    assert facts(*quick) == facts(state, admitted)
+
+
+def test_a_search_gives_the_same_answer_compiled_or_not(monkeypatch):
+    market = ss.generate(300, ties=0.15, seed=2)
+    plain, compiled = in_both_forms(monkeypatch, lambda: ss.repair(market, "both").to_dict())
+    assert "Lagrangian" in plain["certificate"]["solver"]
+    assert plain == compiled

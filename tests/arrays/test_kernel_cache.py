@@ -144,3 +144,32 @@ def test_another_process_loads_the_entry_without_the_rest_of_numba(toy):
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert printed.split() == ["111", "0", "False"]
+
+
+@pytest.mark.parametrize(
+    "move",
+    [
+        "del numba.core.caching.NullCache\n"
+        "templates = numba.core.typing.templates; old = templates.infer_global\n"
+        "def new(function, kind):\n"
+        "    assert not isinstance(kind, numba.types.Dispatcher)\n"
+        "    old(function, kind)\n"
+        "templates.infer_global = new",
+        "numba.core.caching.CompileResultCacheImpl = lambda function, more: None",
+        "numba.core.runtime.rtsys = numba.core.serialize.dumps = None",
+    ],
+    ids=["a name goes", "a call changes", "a name means something else"],
+)
+def test_a_kernel_runs_compiled_if_numbas_private_names_move(toy, move):
+    script = f"""
+import numba
+numba.njit(lambda: 0)()  # Numba's own modules now hold the names, as they would the new ones
+{move}
+from toy_kernel import *
+run = kernel.compiled()
+print(run(Pair(10, 20)), len(run.signatures))
+"""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert printed.split() == ["111", "1"]
+    assert not toy.entries()

@@ -1,4 +1,7 @@
-"""Hand a kernel and its helpers to Numba. Importing this file loads Numba."""
+"""Hand a kernel and its helpers to Numba. Importing this file loads Numba.
+
+Sharing helpers and the cache use Numba's private names. If those move, compiling goes on without.
+"""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -6,11 +9,7 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core.typing.templates import infer_global
-from numba.extending import lower_builtin, type_callable
-
-from .compile_notices import notices
-from .kernel_cache import KernelCache
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "kernel": {"nogil": True},
@@ -45,7 +44,15 @@ def _register(function: Callable[..., Any], role: str) -> object:
     if role == "prefetch":
         type_callable(function)(lambda _: lambda array, index: numba.void)
         return lower_builtin(function, numba.types.Array, numba.types.Integer)(_prefetch)
-    # `register_jitable` would compile it anew for each caller, constant and width of integer.
+    with suppress(Exception):
+        return _share(function, role)
+    return register_jitable(function)
+
+
+def _share(function: Callable[..., Any], role: str) -> object:
+    """`register_jitable` compiles a helper anew for each caller, constant and width of integer."""
+    from numba.core.typing.templates import infer_global
+
     shared = _jit(function, role)
     template = shared.get_call_template
     shared.get_call_template = lambda arguments, named: template(
@@ -63,6 +70,7 @@ def dispatcher(function: Callable[..., Any], roles: Mapping[Callable[..., Any], 
         _registered[callee] = _register(callee, roles[callee])
     compiled = _jit(function, "kernel")
     with suppress(Exception):  # such as no folder to cache in
-        compiled._compiler.compile = notices.compiling()(compiled._compiler.compile)
+        from .kernel_cache import KernelCache
+
         compiled._cache = KernelCache(function, roles)
     return compiled

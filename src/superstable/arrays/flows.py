@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import InternalError
 from .basics import Array, Ints
-from .kernels import Kernel, helper, inlined
+from .kernels import ScalarKernel, helper, inlined
 
 FAR = 2**30
 
@@ -48,10 +48,11 @@ class _Residual(NamedTuple):
     back: Ints  # the twin's room, kept here to save a cache miss
 
 
-@Kernel
-def _fill(graph: _Residual, tail: Ints, head: Ints, numbers: Ints, forward: Ints) -> None:
+@ScalarKernel
+def _fill(
+    graph: _Residual, tail: Ints, head: Ints, numbers: Ints, forward: Ints, cursor: Ints
+) -> None:
     """The rows of `numbers` are each arc's cost, room and room to go back."""
-    cursor = graph.start.copy()
     for arc in range(len(tail)):
         out, back = cursor[tail[arc]], cursor[head[arc]]
         cursor[tail[arc]] += 1
@@ -162,7 +163,7 @@ def _discharge(graph: _Residual, queue: Ints, cursor: Ints) -> None:
                 tail = tail + 1 if tail + 1 < len(queue) else 0
 
 
-@Kernel
+@ScalarKernel
 def _phase(graph: _Residual, queue: Ints, scratch: Ints) -> bool:
     if not _reprice(graph, queue, scratch):
         return False
@@ -192,9 +193,9 @@ def cheapest_circulation(
     graph = _Residual(start, surplus, potential, hops, *np.empty((5, 2 * len(free)), np.int32))
     numbers = np.array([cost[free], (high - flow)[free], (flow - low)[free]], np.int32)
     forward, size = np.empty(len(free), np.int32), len(free) + nodes
-    _fill.sized(size)(graph, tail, head, numbers, forward)
+    _fill.sized(size)(graph, tail, head, numbers, forward, start.copy())
     while surplus.any():
-        if not _phase.sized(4 * size)(graph, queue, scratch):
+        if not _phase.sized(2 * size)(graph, queue, scratch):
             raise InternalError("a network that was built around a flow has none")
     flow[free] = low[free] + graph.back[forward]
     return flow, potential

@@ -60,29 +60,24 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def _seal(self, path: Path, content: bytes) -> bytes:
         return hashlib.sha256(self._source + path.name.encode() + content).digest()
 
-    def stored(self, signature: Any, context: Any) -> bytes | None:
-        """The entry's content, if it is whole and current."""
-        path = self._path(signature, context.codegen())
-        with suppress(OSError):
+    def load_overload(self, *given: Any, **_: Any) -> Any:
+        """None unless the entry is whole and current. Numba's arguments are not ours to rely on."""
+        with suppress(Exception):
+            signature, context = given
+            path = self._path(signature, context.codegen())
             entry = path.read_bytes()
             if entry[:SEAL_BYTES] == self._seal(path, entry[SEAL_BYTES:]):
-                return entry[SEAL_BYTES:]
-        return None
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            if content := self.stored(signature, context):
-                symbols, code = pickle.loads(content)
+                symbols, code = pickle.loads(entry[SEAL_BYTES:])
                 rtsys.initialize(context)
                 # Loading the rest of Numba takes longer than most kernels run, and few need it.
                 if not all(map(address_of_symbol, symbols)):
                     context.refresh()
                 return self._format.rebuild(context, code)
-        context.refresh()
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, *given: Any, **_: Any) -> None:
         with suppress(Exception):
+            signature, compiled = given
             if not self._format.check_cachable(compiled):
                 return
             module = compiled.library._final_module

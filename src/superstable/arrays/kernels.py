@@ -1,12 +1,10 @@
-"""Run a loop as plain Python on small inputs, and compiled by Numba on large ones."""
+"""Run a loop as plain Python until Numba would pay for itself, and compiled from then on."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
-from typing import Any, Generic, ParamSpec, TypeVar
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, ParamSpec, TypeVar
 
-from .compile_notices import notices
+import numpy as np
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -14,9 +12,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _roles: dict[Callable[..., Any], str] = {}  # of the functions that kernels may call
 _loading = threading.Lock()
-_compile_from = ContextVar("compile_from", default=4_000)
-COMPILE_AFTER = 300_000  # steps; many small calls add up to a large one
-PATIENCE = 30  # seconds to wait for another process's compiling
+COMPILE_FROM = 50_000  # steps, in one call or, once the allowance is spent, in all of a kernel's
+ALLOWANCE = 2_500_000  # quick steps for the whole process: about as long as a first compile takes
+SLOW_STEP = 4  # quick steps that one takes on NumPy's scalars
 
 
 def helper(function: F) -> F:
@@ -31,16 +29,6 @@ def inlined(function: F) -> F:
     return function
 
 
-@contextmanager
-def one_question() -> Iterator[None]:
-    """Compile later, as a process that answers one question never earns the start-up back."""
-    token = _compile_from.set(50_000)
-    try:
-        yield
-    finally:
-        _compile_from.reset(token)
-
-
 def prefetch(array: Any, index: int) -> None:
     """In compiled code, ask the processor for `array[index]` early. Any index is safe."""
 
@@ -51,53 +39,46 @@ _roles[prefetch] = "prefetch"
 class Kernel(Generic[P, R]):
     """A function over arrays. `kernel.sized(steps)(...)` calls the form that suits the work."""
 
+    allowance: ClassVar[int] = ALLOWANCE
+
     def __init__(self, function: Callable[P, R]) -> None:
-        self.plain = function
+        self.function = self.plain = function
         self._compiled: Callable[P, R] | None = None
-        self._made: Callable[P, R] | None = None
-        self._plain_steps = 0
-        self._coming: threading.Event | None = None  # set when `compile_ahead` is done with it
+        self._steps = 0
 
     def sized(self, steps: int) -> Callable[P, R]:
-        self._plain_steps += steps
-        small = steps < _compile_from.get() and self._plain_steps < COMPILE_AFTER
-        return self.plain if small and self._compiled is None else self.compiled()
+        pays = self.pays(steps, SLOW_STEP if self.plain is self.function else 1)
+        return self.compiled() if pays else self.plain
+
+    def pays(self, steps: int, weight: int = 1) -> bool:
+        """Whether to compile for this work, which otherwise comes out of the allowance."""
+        self._steps += steps
+        Kernel.allowance -= steps * weight
+        work = steps if Kernel.allowance > 0 else self._steps
+        return work >= COMPILE_FROM or self._compiled is not None
 
     def compiled(self) -> Callable[P, R]:
-        if self._coming is not None and not self._coming.is_set():
-            with notices.compiling():
-                self._coming.wait(PATIENCE)
-            self._coming.set()
-        self._compiled = self._dispatcher()
-        return self._compiled
-
-    def _dispatcher(self) -> Callable[P, R]:
-        """Apart from `_compiled`, so that compiling ahead never changes which form is called."""
         with _loading:
-            if self._made is None:
+            if self._compiled is None:
                 from .compiling import dispatcher
 
-                self._made = dispatcher(self.plain, _roles.copy())
-            return self._made
+                self._compiled, Kernel.allowance = dispatcher(self.function, _roles.copy()), 0
+            return self._compiled
 
 
-def compile_ahead(*calls: tuple[Kernel[..., Any], tuple[Any, ...]]) -> None:
-    """Have another core compile those kernels that the cache lacks, in order, while work goes on.
+class ScalarKernel(Kernel[P, R]):
+    """A kernel that only reads and writes single entries of its arrays, with no cast.
 
-    Each comes with arguments of the types that it will get. Name only kernels that are sure to
-    run compiled, and leave out the one that is needed first.
+    Until it is compiled it gets memoryviews, which Python indexes three times as fast.
     """
-    from .compile_queue import start
 
-    with suppress(Exception):  # with no cache or no process to be had, each compiles when called
-        orders, kernels = [], []
-        for kernel, arguments in calls:
-            if kernel._made is not None:
-                continue
-            compiled: Any = kernel._dispatcher()
-            signature = tuple(map(compiled.typeof_pyval, arguments))
-            if compiled._cache.stored(signature, compiled.targetctx) is None:
-                orders.append((kernel.plain.__module__, kernel.plain.__name__, signature))
-                kernels.append(kernel)
-        for kernel, done in zip(kernels, start(orders), strict=False):
-            kernel._coming = done
+    def __init__(self, function: Callable[P, R]) -> None:
+        super().__init__(function)
+        run: Callable[..., R] = function
+        self.plain = lambda *arguments, **named: run(*map(_viewed, arguments), **named)
+
+
+def _viewed(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.data
+    return value._make(map(_viewed, value)) if hasattr(value, "_make") else value

@@ -3,7 +3,6 @@
 import gc
 import sys
 
-from ..arrays.kernels import one_question
 from . import checking, experiments, explaining, markets, matchings, repairs  # noqa: F401
 from .console import guard_streams, tell
 from .root import BAD_INPUT, EXIT_CODES, app, failed
@@ -18,8 +17,7 @@ def main() -> None:
     gc.set_threshold(200_000)
     output = guard_streams()
     try:
-        with one_question():
-            app(prog_name="superstable")
+        app(prog_name="superstable")
     except SystemExit as leaving:
         output.flush()
         if output.failure is None:

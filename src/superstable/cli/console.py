@@ -8,12 +8,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO, cast
 
-from ..arrays.compile_notices import notices
 from ..optimize.clock import listener
 from ..phrases import printable
 
 QUIET_SECONDS = 0.5  # a quick answer shows no progress, and never loads Rich
-COMPILING = "compiling for this machine, first run only"
 
 
 class Unfailing:
@@ -65,47 +63,7 @@ def guard_streams() -> Unfailing:
     return output
 
 
-class _CompileLine:
-    """Says what the wait is where a command has no line of progress."""
-
-    def __init__(self) -> None:
-        self.shown = self.covered = False
-
-    def show(self, wanted: bool) -> None:
-        wanted = wanted and not self.covered
-        if wanted != self.shown:
-            self.shown = wanted
-            sys.stderr.write(f"\r{COMPILING}" if wanted else f"\r{' ' * len(COMPILING)}\r")
-            sys.stderr.flush()
-
-    @contextmanager
-    def cover(self) -> Iterator[None]:
-        before, self.covered = self.covered, True
-        self.show(False)
-        try:
-            yield
-        finally:
-            self.covered = before
-
-
-_compile_line = _CompileLine()
-
-
-@contextmanager
-def telling_of_compiles() -> Iterator[None]:
-    """On a terminal, say so whenever a kernel is compiled and not just loaded."""
-    before = notices.listener
-    if sys.stderr.isatty():
-        notices.listener = _compile_line.show
-    try:
-        yield
-    finally:
-        notices.listener = before
-        _compile_line.show(False)
-
-
 def _write(stream: TextIO, text: str) -> None:
-    _compile_line.show(False)
     encoding = getattr(stream, "encoding", None) or "utf-8"
     stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
     stream.flush()
@@ -138,7 +96,7 @@ def progress(first: str) -> Iterator[None]:
 
         class Latest(ProgressColumn):
             def render(self, task: object) -> Text:
-                return Text(COMPILING if notices.waiting else printable(latest[0]))
+                return Text(printable(latest[0]))
 
         columns = SpinnerColumn(), TimeElapsedColumn(), Latest()
         line = Progress(
@@ -146,7 +104,7 @@ def progress(first: str) -> Iterator[None]:
         )
         stack.enter_context(line).add_task("")
 
-    with _compile_line.cover(), ExitStack() as stack:
+    with ExitStack() as stack:
         token = listener.set(lambda text: latest.__setitem__(0, text))
         timer = threading.Timer(QUIET_SECONDS, show)
         timer.start()

@@ -18,7 +18,7 @@ from ..errors import InputError, InputWarning
 from ..output.atomic import writing
 from ..output.writing import require_suffix
 from ..spelling import on_command_line
-from .console import say, tell, telling_of_compiles
+from .console import say, tell
 from .inputs import Input
 
 ANSWER, IMPOSSIBLE, BAD_INPUT, UNDECIDED, CRASH, INTERRUPTED = 0, 1, 2, 3, 70, 130
@@ -104,7 +104,7 @@ def command(function: Callable[..., int]) -> Callable[..., int]:
     @functools.wraps(function)
     def run(**options: Any) -> None:
         token = on_command_line.set(True)
-        with warnings.catch_warnings(), telling_of_compiles():
+        with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_: tell("warning: ", message)
             try:

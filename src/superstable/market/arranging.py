@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..arrays.basics import BLOCK, Array, Ints, Mask, frozen, run_starts, together
-from ..arrays.kernels import Kernel, prefetch
+from ..arrays.kernels import ScalarKernel, prefetch
 from ..arrays.sorting import levels, sorted_columns
 from .lists import DOCTORS, HOSPITALS, Lists, Market, Supervisors, ends, positions_of_agents
 
 
-@Kernel
+@ScalarKernel
 def _number_ties(owner: Ints, level: Ints, start: Ints, renumber: bool) -> None:
     agent, rank, above = -1, 0, 0
     for at in range(len(owner)):
@@ -37,7 +37,7 @@ def stated_ranks(ranker: Array, value: Array, agents: int) -> Ints:
     return rank
 
 
-@Kernel
+@ScalarKernel
 def _link(mirror: Ints, twin: Ints, partner: Ints, first: int, end: int) -> None:
     """Move each pair's doctor from `twin` to `partner`, and leave the hospital's position there."""
     for position in range(first, end):

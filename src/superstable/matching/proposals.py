@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask
-from ..arrays.kernels import Kernel, compile_ahead, helper, inlined, prefetch
+from ..arrays.kernels import ScalarKernel, helper, inlined, prefetch
 from ..market.lists import Lists
 
 # An agent's numbers share a row, so that one cache miss fetches them all.
@@ -176,7 +176,7 @@ def admit(proposers: Lists, receivers: Lists, state: State, agent: int) -> None:
     settle(proposers, receivers, state, 1)
 
 
-@Kernel
+@ScalarKernel
 def readmit(
     proposers: Lists,
     receivers: Lists,
@@ -217,13 +217,4 @@ def readmitted(
     return admitted
 
 
-settling = Kernel(settle)
-
-
-def prepare_readmitting(proposers: Lists, receivers: Lists) -> None:
-    """On a first run, compile what a long local search will call, on two cores."""
-    common = proposers, receivers, fresh_state(proposers, receivers)
-    waiting, allowed, flags = np.empty(0, np.int32), np.empty(0), np.empty(0, np.bool_)
-    rest = waiting, allowed, flags, flags, common[2].totals
-    compile_ahead((readmit, (*common, *rest)))
-    settling.compiled()  # this core's share, which its first call then does
+settling = ScalarKernel(settle)

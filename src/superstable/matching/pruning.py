@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays.basics import Ints, Mask
-from ..arrays.kernels import Kernel, inlined
+from ..arrays.kernels import ScalarKernel, inlined
 from ..market.lists import DOCTORS, HOSPITALS, Lists, Market, open_agents
 
 MOST_PASSES = 20  # later ones drop next to nothing, and it is safe to stop at any time
@@ -50,7 +50,7 @@ def _drop_outranked(receivers: Lists, state: _Pass, target: int, top: int) -> in
     return top
 
 
-@Kernel
+@ScalarKernel
 def _make_sure_offers(proposers: Lists, receivers: Lists, state: _Pass) -> None:
     top = len(state.stack)
     while top:

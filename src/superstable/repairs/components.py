@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays.basics import Array, Ints, indices, run_starts
-from ..arrays.kernels import Kernel
+from ..arrays.kernels import ScalarKernel
 from ..arrays.sorting import sort_order
 from ..market.arranging import submarket
 from ..market.lists import DOCTORS, HOSPITALS, Market, open_agents
@@ -14,7 +14,7 @@ from ..matching.procedure import Outcome
 from ..optimize.clock import Clock
 
 
-@Kernel
+@ScalarKernel
 def _join(one: Ints, other: Ints, root: Ints) -> None:
     """Union-find. Each agent ends up pointing at the first agent of its component."""
     for pair in range(len(one)):

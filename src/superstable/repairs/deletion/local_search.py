@@ -5,19 +5,21 @@ some proposers back, lets each in again unless that costs more receivers than it
 deletes the critical receivers. The sides take turns.
 """
 
+from functools import cache
+
 import numpy as np
 
 from ...arrays.basics import Floats, Ints, Mask, indices
 from ...market.lists import DOCTORS, HOSPITALS, ends
 from ...matching.procedure import Outcome, propose
-from ...matching.proposals import prepare_readmitting, readmitted
+from ...matching.proposals import State, readmit, readmitted
 from ...optimize.clock import Clock
 from ..search.task import Standing
 from .deleting import Deleting
+from .single_seats import SingleSeats
 
 KICK = 0.01  # the share of proposers held back at random
 ADVISED_KICK = 0.3  # and the chance for one that the relaxation deletes whole
-PREPARED_FROM_PAIRS = 5_000
 ROUNDED_FROM = 0.15
 TEMPERATURE = 0.3  # in typical prices
 
@@ -76,11 +78,10 @@ class DeletionWalk:
         # The walk may pass through deletions that are not allowed, at a price.
         self.price = np.where(task.changeable, task.price, 20 * prices.max(initial=1))
         self.current = np.ones(len(task.price), np.bool_)
+        self._single_seats = cache(lambda s: SingleSeats(task.market[s], task.market[1 - s]))
 
     def start(self) -> None:
         """Begin from the one-sided repairs."""
-        if self.by_kernel and self.task.market[DOCTORS].pairs >= PREPARED_FROM_PAIRS:
-            prepare_readmitting(*self.task.market)
         for side in (HOSPITALS, DOCTORS):
             worth = self.task.sides(self.task.price)[1 - side]
             outcome = propose(self.task.market, side)
@@ -112,18 +113,27 @@ class DeletionWalk:
         self.sweeps += 1
         if not self.by_kernel:
             return self._recomplete(side, waiting)
-        proposers, receivers = task.market[side], task.market[1 - side]
         price, deletable = task.sides(task.price), task.sides(task.changeable)
         waiting = waiting[deletable[side][waiting]]
         exchange = self.weights[side] / self.weights[1 - side] / self._going_rate(1 - side)
         allowed = np.floor(price[side][waiting] * exchange + random.random(len(waiting)))
+        state, admitted = self._admit(side, waiting, allowed)
+        gone = task.nobody()
+        task.sides(gone)[side][waiting[~admitted]] = True
+        worth = price[1 - side] + 1e-6 * self.typical * random.random(len(price[1 - side]))
+        return complete(task, gone, Outcome(task.without(gone), side, state), worth, self.clock)
+
+    def _admit(self, side: int, waiting: Ints, allowed: Floats) -> tuple[State, Mask]:
+        task = self.task
+        proposers, receivers = task.market[side], task.market[1 - side]
+        guarded = ~task.sides(task.changeable)[1 - side]
+        steps = proposers.pairs + len(waiting) * receivers.agents // 100
+        if not guarded.any() and not readmit.pays(steps):
+            return self._single_seats(side).sweep(waiting, allowed)
         gone = task.nobody()
         task.sides(gone)[side][waiting] = True
         state = propose(task.without(gone), side).state
-        admitted = readmitted(proposers, receivers, state, waiting, allowed, ~deletable[1 - side])
-        task.sides(gone)[side][waiting[admitted]] = False
-        worth = price[1 - side] + 1e-6 * self.typical * random.random(receivers.agents)
-        return complete(task, gone, Outcome(task.without(gone), side, state), worth, self.clock)
+        return state, readmitted(proposers, receivers, state, waiting, allowed, guarded)
 
     def _recomplete(self, side: int, waiting: Ints) -> Mask | None:
         """Where `readmit` does not apply: keep most of the deletions, and complete them afresh."""

@@ -4,82 +4,16 @@ The method is primal-dual hybrid gradient with Halpern steps and restarts (Lu an
 multipliers are rounded, and their bound is worked out exactly, so it holds however rough they are.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ...arrays.basics import Array, Floats, Ints
-from ...arrays.kernels import Kernel, inlined
+from ...arrays.basics import Floats
+from .primal_dual import Matrix, Stepper
 from .rows import Rounded, rounded
 from .task import Standing
 
 RESTART_SHARE = 0.3  # restart once this share of all steps has passed since the last restart
 FINENESS = 2.0**-24  # these two are in typical prices
 DEAREST = 2.0**20
-
-
-class _Matrix(NamedTuple):
-    column: Ints  # these two go by entry
-    weight: Array
-    row: Ints  # these four go by stretch
-    first: Ints
-    end: Ints
-    coefficient: Array
-    running: Floats
-
-
-@inlined
-def _times(matrix: _Matrix, vector: Array, out: Array) -> None:
-    column, weight, row, first, end, coefficient, running = matrix
-    total = running[0] = 0.0
-    for entry in range(len(column)):
-        total += weight[entry] * vector[column[entry]]
-        running[entry + 1] = total
-    for at in range(len(out)):
-        out[at] = 0
-    for at in range(len(row)):
-        out[row[at]] += coefficient[at] * (running[end[at]] - running[first[at]])
-
-
-@inlined
-def _transposed_times(matrix: _Matrix, vector: Array, out: Array) -> None:
-    column, weight, row, first, end, coefficient, running = matrix
-    for entry in range(len(running)):
-        running[entry] = 0
-    for at in range(len(row)):
-        amount = coefficient[at] * vector[row[at]]
-        running[first[at]] += amount
-        running[end[at]] -= amount
-    for at in range(len(out)):
-        out[at] = 0
-    total = 0.0
-    for entry in range(len(column)):
-        total += running[entry]
-        out[column[entry]] += weight[entry] * total
-
-
-@Kernel
-def _iterate(matrix: _Matrix, primal: Array, dual: Array, first: int, last: int) -> None:
-    """Rows of both: the iterate, its anchor, its image, step sizes, a spare, and the costs or
-    the needs. The primal has the upper bounds too."""
-    zero, two = np.float32(0), np.float32(2)
-    x, x_anchor, x_image, x_step, x_spare = primal[0], primal[1], primal[2], primal[3], primal[4]
-    y, y_anchor, y_image, y_step, y_spare = dual[0], dual[1], dual[2], dual[3], dual[4]
-    cost, upper, need = primal[5], primal[6], dual[5]
-    for step in range(first, last):
-        pull = np.float32(1 / (step + 2))
-        _transposed_times(matrix, y, x_spare)
-        for at in range(len(x)):
-            image = min(max(x[at] - x_step[at] * (cost[at] - x_spare[at]), zero), upper[at])
-            mirrored = two * image - x[at]
-            x_image[at], x_spare[at] = image, mirrored
-            x[at] = mirrored + pull * (x_anchor[at] - mirrored)
-        _times(matrix, x_spare, y_spare)
-        for at in range(len(y)):
-            image = max(y[at] + y_step[at] * (need[at] - y_spare[at]), zero)
-            mirrored = two * image - y[at]
-            y_image[at] = image
-            y[at] = mirrored + pull * (y_anchor[at] - mirrored)
 
 
 class Relaxation:
@@ -94,7 +28,7 @@ class Relaxation:
         self._row_part = self.part[rows.by_row("agent")]
         coefficient, entries = coefficient / scale[row], len(rows.column) + 1
         row, first, end = (numbers.astype(np.uint32) for numbers in (row, first, end))
-        self.matrix = _Matrix(
+        matrix = Matrix(
             rows.column.astype(np.uint32),  # unsigned indices need no test for a negative one
             rows.weight.astype(np.float32),
             *(row, first, end, coefficient.astype(np.float32), np.empty(entries)),
@@ -108,6 +42,7 @@ class Relaxation:
         by_column = np.bincount(rows.column, cover[:-1] * rows.weight, len(rows.allowed))
         by_row = np.bincount(row, size * (running[end] - running[first]), len(need))
         self.primal[3], self.dual[3] = 1 / np.maximum(by_column, 1e-3), 1 / np.maximum(by_row, 1e-3)
+        self._stepper = Stepper(matrix, self.primal, self.dual)
         self.steps = self.since_restart = 0
         self.duals, self.best = np.zeros(len(need)), np.zeros(standing.parts)
 
@@ -121,7 +56,7 @@ class Relaxation:
             self.primal[:2], self.dual[:2] = self.primal[2], self.dual[2]
             self.since_restart = 0
         first, last = self.since_restart, self.since_restart + steps
-        _iterate.sized(steps * len(self.cost))(self.matrix, self.primal, self.dual, first, last)
+        self._stepper.run(first, last)
         self.steps, self.since_restart = self.steps + steps, last
 
     @property
