@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Literal
 
 from ..market.instance import Instance, require_instance, require_plain
-from ..market.kinds import Lottery, Side, Stability
+from ..market.kinds import FAIRNESSES, Fairness, Lottery, Side, Stability
 from ..market.lists import SIDES, has_no_ties, is_plain
 from ..market.lookup import side_option
+from ..matching.fairest import fairest
 from ..matching.procedure import propose
 from ..matching.strong import strong_matching
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
@@ -20,7 +21,7 @@ def solve(
     instance: Instance,
     stability: Stability | Literal["best"] = "super",
     *,
-    optimal: Side = "doctors",
+    optimal: Side | Fairness = "doctors",
     seed: int = 0,
     lottery: Lottery = "single",
     largest: bool = False,
@@ -33,6 +34,9 @@ def solve(
     matching breaks ties by a `lottery` ("single" or "per-hospital") drawn from `seed`. With
     `largest` it places as many doctors as it can within `time_limit` seconds, as `allocate`
     does. The limit also holds for strong stability, which can take quadratic time.
+
+    Among super-stable matchings, `optimal="egalitarian"` makes the sum of both sides' choice
+    numbers least, and `optimal="regret"` the largest of them. That figure is the result's `cost`.
 
     >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
     >>> solve(market).status
@@ -49,7 +53,9 @@ def solve(
 
 
 def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> Result:
-    side = SIDES.index(question.optimal)
+    if question.optimal in FAIRNESSES:
+        return _fairest_result(instance, question)
+    side = question.proposers
     firm = firm_result(instance, question, side, clock)
     if firm.found or question.stability in ("super", "strong"):
         return firm
@@ -66,6 +72,16 @@ def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> R
         result = checked_result(instance, question, "weak", chosen)
         result = replace(result, seed=question.seed, advise=advice)
     return replace(result, no_strong=firm.no_strong)
+
+
+def _fairest_result(instance: Instance, question: SolveQuestion) -> Result:
+    require_plain(instance, f"--optimal {question.optimal}")
+    outcome = propose(instance.market, question.proposers)
+    if outcome.deficit:
+        return Result(instance, question, "infeasible", certificate=outcome.certificate())
+    chosen, least, proof = fairest(instance.market, outcome.held(), question.optimal)
+    result = Result(instance, question, "solved", "super", chosen, certificate=proof)
+    return replace(result, cost=least, lower_bound=least, optimal=question.optimal)
 
 
 def firm_result(

@@ -7,7 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial, singledispatch
 
-from ..market.lists import DOCTORS, SIDES
+from ..market.kinds import FAIRNESSES
+from ..market.lists import DOCTORS
 from ..phrases import figure, listing
 from ..results.questions import (
     AgentQuestion,
@@ -19,8 +20,9 @@ from ..results.questions import (
 )
 from ..results.record import changed_agents
 from ..results.result import Result
-from ..results.verdicts import ADJECTIVE, lottery_phrase, repair_kind
+from ..results.verdicts import ADJECTIVE, FAIREST, lottery_phrase, repair_kind
 from .allocations import check_efficient, check_goals, check_improves_lottery, check_larger
+from .fairness import check_fairest, unfairness
 from .findings import Findings, FlawError
 from .firmness import check_best_for, check_none_exists, check_stability_asked
 from .lotteries import check_lottery
@@ -67,7 +69,8 @@ def check_claims(result: Result, debt: Owed, found: Findings) -> None:
         if stated and value is not False:
             allowed = debt.claims.get(name)
             if allowed is None or (allowed is not IF_STATED and allowed != value):
-                raise FlawError(f"its question does not let it claim {claim.format(value)}")
+                named = f"goal {value}" if isinstance(value, str) and value in FAIREST else value
+                raise FlawError(f"its question does not let it claim {claim.format(named)}")
     for check in debt.checks:
         check(result, found)
 
@@ -95,12 +98,17 @@ def _(question: Unasked, result: Result) -> Owed:
 
 @owed.register
 def _(question: SolveQuestion, result: Result) -> Owed:
-    asked, side = _matching_asked(question), SIDES.index(question.optimal)
+    asked, side = _matching_asked(question), question.proposers
+    asked += f", {FAIREST[question.optimal]}" if question.optimal in FAIRNESSES else ""
     asked += ", placing the most" if question.largest else ""
     if not result.found:
         return Owed(asked, [check_stability_asked, check_none_exists])
+    if question.optimal in FAIRNESSES:
+        checks: list[Check] = [check_stability_asked, partial(check_fairest, question.optimal)]
+        cost = unfairness(result.instance.market, result.chosen, question.optimal)
+        return Owed(asked, checks, {"optimal": question.optimal}, cost, least=True)
     if result.stability != "weak":
-        checks: list[Check] = [check_stability_asked, partial(check_best_for, side)]
+        checks = [check_stability_asked, partial(check_best_for, side)]
         return Owed(asked, checks, {"optimal": question.optimal})
     if question.largest:
         checks = [check_stability_asked, partial(check_goals, "placed", 1)]

@@ -7,12 +7,14 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, run_starts
-from ..market.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
+from ..arrays.basics import NOTHING, Array, Ints, run_starts
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, find_pairs, is_plain
 from ..results.certificates import RotationProof
+from ..results.result import Result
+from ..results.verdicts import fairness_claim
 from .blocking import rank_to_beat
 from .existence import best_matching
-from .findings import FlawError
+from .findings import Findings, FlawError
 
 AT_START = -1  # a time is the number of a rotation, and the number after the last means never
 RANKS = 2**31
@@ -29,14 +31,19 @@ def unfairness(market: Market, matching: Array, measure: str) -> int:
     return int(both.sum() if measure == "egalitarian" else both.max(initial=0))
 
 
-def proven_bound(market: Market, proof: RotationProof, measure: str) -> int:
-    """No super-stable matching is below this. The market must have one. Raises `FlawError`."""
+def check_fairest(measure: str, result: Result, found: Findings) -> None:
+    """The result's matching is known to be super-stable."""
+    market, proof = result.instance.market, result.certificate
+    if not isinstance(proof, RotationProof) or not is_plain(market):
+        raise FlawError("it has no rotations to replay")
     history = _History(market, proof)
-    if measure == "egalitarian" and proof.flow is not None:
-        return _sum_bound(history, proof.flow)
-    if measure == "regret" and proof.chain is not None:
-        return _regret_bound(history, proof.chain)
-    raise FlawError(f"it has no {'flow' if measure == 'egalitarian' else 'chain'}")
+    if measure == "egalitarian":
+        bound = _sum_bound(history, NOTHING.reshape(0, 3) if proof.flow is None else proof.flow)
+    else:
+        bound = _regret_bound(history, NOTHING if proof.chain is None else proof.chain)
+    claim = fairness_claim(measure, value := unfairness(market, result.chosen, measure))
+    _require(bound >= value, f"it does not prove that {claim}")
+    found.proven(claim)
 
 
 def _require(condition: object, flaw: str) -> None:

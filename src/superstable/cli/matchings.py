@@ -28,7 +28,12 @@ def solve(
     stability: Annotated[
         str, option("KIND", "super, strong, weak, or best: the first that exists.")
     ] = "super",
-    optimal: Annotated[str, option("SIDE", "doctors or hospitals: whom to favour.")] = "doctors",
+    optimal: Annotated[
+        str,
+        option(
+            "GOAL", "doctors or hospitals: whom to favour; egalitarian or regret: be fair to both."
+        ),
+    ] = "doctors",
     seed: Seed = 0,
     lottery: Annotated[str, option("KIND", "single or per-hospital.")] = "single",
     largest: Annotated[

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Side = Literal["doctors", "hospitals"]
+Fairness = Literal["egalitarian", "regret"]
 Sides = Literal["hospitals", "doctors", "both"]
 Stability = Literal["super", "strong", "weak"]
 Status = Literal["solved", "feasible", "infeasible", "unknown"]
@@ -20,6 +21,7 @@ ReadFormat = Literal["json", "preflib"] | TableFormat | BracketFormat
 WrittenFormat = Literal["json", "pairs"] | BracketFormat
 
 STABILITIES: tuple[Stability, ...] = get_args(Stability)
+FAIRNESSES: tuple[Fairness, ...] = get_args(Fairness)
 STATUSES: tuple[Status, ...] = get_args(Status)
 
 FilePath = str | os.PathLike[str]

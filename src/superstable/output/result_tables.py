@@ -1,12 +1,13 @@
 """Results, frontiers and questions as the rows of a table."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 import numpy as np
 
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.kinds import FAIRNESSES
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, position_of
 from ..market.lookup import named_pairs
 from ..reading.answer_sheets import COLUMNS, GUIDE
 from ..reading.saved_results import MOVED
@@ -29,7 +30,8 @@ def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
         }
     if isinstance(item, Frontier):
         return {"Frontier": frontier_rows(item)}
-    sheets = {"Allocation": allocation_rows(item), "Summary": summary_rows(item)}
+    rows = fair_rows if item.optimal in FAIRNESSES else allocation_rows
+    sheets = {"Allocation": rows(item), "Summary": summary_rows(item)}
     if item.found:
         sheets["Rosters"] = roster_rows(item)
     if item.found and item.instance.supervisor_names:
@@ -59,6 +61,15 @@ def allocation_rows(result: Result) -> Rows:
     yield words.doctor, words.hospital, "status", "choice", "seat_change", "stability", "seed"
     seed = "" if result.seed is None else str(result.seed)
     yield from ((*row, result.stability, seed) for row in rows)
+
+
+def fair_rows(result: Result) -> Rows:
+    """The allocation with the hospitals' choice numbers too, since both sides' were weighed."""
+    market, rows = result.instance.market, allocation_rows(result)
+    choices = market[HOSPITALS].rank[position_of(market, HOSPITALS, result.chosen)] + 1
+    yield *next(rows), f"{result.instance.words.hospital}_choice", "optimal"
+    for row, choice in zip_longest(rows, choices.tolist(), fillvalue=""):
+        yield *row, choice, result.optimal
 
 
 def summary_rows(result: Result) -> Rows:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import InputError, require_count
 from ..market.instance import Instance, require_instance, require_plain
-from ..market.kinds import AgentName
+from ..market.kinds import FAIRNESSES, AgentName
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, is_plain
 from ..market.lookup import find_agent
 from ..matching.algorithm_1 import Edges, algorithm_1
@@ -20,6 +20,7 @@ from ..results.verdicts import verdict
 from ..spelling import spelled
 from .agents import Outlook
 from .chain import shortest_chain
+from .choice_left import agent_choice, fairness_section
 from .facts import Explanation, Fact, Section, fact_about
 from .history import History
 from .supervised import supervised_reasons
@@ -58,9 +59,9 @@ def explain(
         if not repairs and is_plain(instance.market):
             repairs = [repair(instance, SIDES[instance.market[HOSPITALS].is_unit()])]
         with running(time_limit) as clock:
-            return Explanation(
-                tuple(market_sections(instance, repairs, require_count("seed", seed), clock))
-            )
+            sections = market_sections(instance, repairs, require_count("seed", seed), clock)
+        sections += [fairness_section(fair) for fair in repairs if fair.optimal in FAIRNESSES]
+        return Explanation(tuple(sections))
     side, index = find_agent(instance, agent, "--agent")
     chosen = (
         repair(instance, time_limit=time_limit) if result is None else load_result(instance, result)
@@ -74,6 +75,8 @@ def explain(
     outlook = Outlook(chosen)
     deleted = index in chosen.removed[side]
     about = _why_deleted(outlook, side, index) if deleted else outlook.placement(side, index)
+    if chosen.optimal in FAIRNESSES:
+        about.append(agent_choice(instance, side, index))
     return Explanation((context, *about))
 
 

@@ -11,7 +11,17 @@ from ..errors import InputError, MismatchError, require_one_of
 from ..market.instance import Instance
 from ..market.lists import SIDES
 from ..market.names import as_name
-from .certificates import STEPS, Certificate, Crowding, Leaf, Part, Prices, Rejections, Search
+from .certificates import (
+    STEPS,
+    Certificate,
+    Crowding,
+    Leaf,
+    Part,
+    Prices,
+    Rejections,
+    RotationProof,
+    Search,
+)
 from .document import priced_groups
 from .fields import (
     number_of,
@@ -29,9 +39,11 @@ def certificate_from(instance: Instance, document: Mapping[str, Any]) -> Certifi
         return None
     try:
         method = document.get("method")
-        require_one_of("method", method, ("rejections", "crowding", "search"))
+        require_one_of("method", method, ("rejections", "crowding", "search", "rotations"))
         if method == "search":
             return _search(instance, document)
+        if method == "rotations":
+            return _rotations(instance, document)
         require_one_of("proposers", document.get("proposers"), SIDES)
         proposers = SIDES.index(document["proposers"])
         if method == "rejections":
@@ -48,6 +60,18 @@ def certificate_from(instance: Instance, document: Mapping[str, Any]) -> Certifi
         return Crowding(proposers, pairs, steps)
     except InputError as error:
         raise MismatchError(f"the certificate is damaged: {error}") from None
+
+
+def _rotations(instance: Instance, document: Mapping[str, Any]) -> RotationProof:
+    key = "rotations"
+    rotations = [part_of({key: entry}, key, list) for entry in part_of(document, key, list)]
+    start = np.cumsum([0, *map(len, rotations)]).astype(np.int32)
+    left = resolve_pairs(instance, [pair for rotation in rotations for pair in rotation], key)
+    arcs = rows_of(part_of(document, "flow", list), 3, "flow")
+    flow = whole_numbers([number for arc in arcs for number in arc], "flow").reshape(-1, 3)
+    return RotationProof(
+        start, left, flow, whole_numbers(part_of(document, "chain", list), "chain")
+    )
 
 
 def _search(instance: Instance, document: Mapping[str, Any]) -> Search:

@@ -76,7 +76,7 @@ class RotationProof:
     start: Ints
     left: Ints
     flow: Array | None = None  # rows of a rotation, a rotation that it needs, and an amount
-    chain: Ints | None = None  # rotations, each of which needs the next
+    chain: Array | None = None  # rotations, each of which needs the next
 
 
-Certificate = Rejections | Search | Crowding
+Certificate = Rejections | Search | Crowding | RotationProof

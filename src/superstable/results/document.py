@@ -1,6 +1,7 @@
 """A result as a JSON document. docs/results.md describes the keys."""
 
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
 from ..market.lookup import named_pairs
 from ..market.names import Names
-from .certificates import STEPS, Certificate, Crowding, Leaf, Rejections, Search
+from .certificates import STEPS, Certificate, Crowding, Leaf, Rejections, RotationProof, Search
 from .fields import PairNumbers
 from .questions import (
     AgentQuestion,
@@ -111,6 +112,8 @@ def _certificate_document(instance: Instance, proof: Certificate | None) -> dict
         return {}
     if isinstance(proof, Search):
         return _search_document(instance, proof)
+    if isinstance(proof, RotationProof):
+        return _rotations_document(instance, proof)
     proposers = SIDES[proof.proposers]
     if isinstance(proof, Rejections):
         return {
@@ -122,6 +125,14 @@ def _certificate_document(instance: Instance, proof: Certificate | None) -> dict
     pairs = named_pairs(instance, proof.pairs)
     steps = [[STEPS[step], *pair] for step, pair in zip(proof.steps.tolist(), pairs, strict=True)]
     return {"method": "crowding", "proposers": proposers, "steps": steps}
+
+
+def _rotations_document(instance: Instance, proof: RotationProof) -> dict[str, Any]:
+    pairs = list(map(list, named_pairs(instance, proof.left)))
+    rotations = [pairs[low:high] for low, high in pairwise(proof.start.tolist())]
+    parts = {"flow": proof.flow, "chain": proof.chain}
+    stated = {key: part.tolist() for key, part in parts.items() if part is not None}
+    return {"method": "rotations", "rotations": rotations, **stated}
 
 
 def _search_document(instance: Instance, proof: Search) -> dict[str, Any]:

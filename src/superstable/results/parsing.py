@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ..arrays.basics import Ints
 from ..errors import InputError, require_count, require_one_of
 from ..market.instance import Instance
-from ..market.kinds import STABILITIES, STATUSES
+from ..market.kinds import FAIRNESSES, STABILITIES, STATUSES
 from ..market.limits import MAX_CAPACITY
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import as_name
@@ -51,7 +51,7 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
     require_one_of("stability", stability, STABILITIES)
     optimal = document.get("optimal")
     if optimal is not None:
-        require_one_of("optimal", optimal, SIDES)
+        require_one_of("optimal", optimal, (*SIDES, *FAIRNESSES))
     deleted = part_of(document, "deleted", dict)
     doctors, hospitals = (
         resolve_agents(instance, side, part_of(deleted, label, list), "deleted")

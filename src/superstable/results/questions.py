@@ -12,7 +12,7 @@ from ..arrays.basics import Array, Floats, Mask
 from ..errors import InputError, require_count, require_one_of
 from ..market.from_dicts import from_series
 from ..market.instance import Instance
-from ..market.kinds import STABILITIES, Side, Stability
+from ..market.kinds import FAIRNESSES, STABILITIES, Fairness, Side, Stability
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.lookup import find_agent
 
@@ -23,21 +23,31 @@ MIN_COST, MAX_COST = 1e-15, 1e15
 @dataclass(frozen=True)
 class SolveQuestion:
     stability: Stability | Literal["best"] = "super"
-    optimal: Side = "doctors"
+    optimal: Side | Fairness = "doctors"
     seed: int = 0
     lottery: str = "single"
     largest: bool = False
 
     def __post_init__(self) -> None:
         require_one_of("stability", self.stability, (*STABILITIES, "best"))
-        require_one_of("optimal", self.optimal, SIDES)
+        require_one_of("optimal", self.optimal, (*SIDES, *FAIRNESSES))
         require_one_of("lottery", self.lottery, ("single", "per-hospital"))
         object.__setattr__(self, "seed", require_count("seed", self.seed))
+        if self.optimal in FAIRNESSES and self.stability != "super":
+            raise InputError(
+                f"--optimal {self.optimal} chooses among the super-stable matchings, so it cannot "
+                f"go with --stability {self.stability}"
+            )
         if self.largest and self.stability not in ("weak", "best"):
             raise InputError(
                 f"--largest needs --stability weak or best: under {self.stability} stability "
                 "every stable matching has the same size"
             )
+
+    @property
+    def proposers(self) -> int:
+        """The side that proposes. The search for the fairest starts from the doctors' best."""
+        return HOSPITALS if self.optimal == "hospitals" else DOCTORS
 
 
 class Unasked(SolveQuestion):

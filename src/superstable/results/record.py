@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays.basics import NOTHING, Ints, indices
 from ..market.arranging import split_ties, submarket, supervised
 from ..market.instance import Instance
-from ..market.kinds import Side, Stability, Status
+from ..market.kinds import Fairness, Side, Stability, Status
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from ..market.lookup import named_pairs
 from ..market.names import Names
@@ -40,7 +40,7 @@ class Record:
     cost: float | None = None
     lower_bound: float | None = None
     certificate: Certificate | None = None
-    optimal: Side | None = None
+    optimal: Side | Fairness | None = None
     seed: int | None = None
     fragile: Ints = field(default_factory=lambda: NOTHING)
     goals: tuple[Goal, ...] = ()

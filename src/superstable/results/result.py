@@ -17,7 +17,7 @@ class Result(Record):
 
     `status` is "solved" (valid and proven best), "feasible" (valid), "infeasible" (proven
     impossible) or "unknown" (undecided in the time allowed). No answer costs less than
-    `lower_bound`. `optimal` names the side that the matching is best for, if either.
+    `lower_bound`. `optimal` names the side or the kind of fairness that the matching is best for.
     `goals` gives each part of an allocation's aim, with its value and its bound.
     """
 

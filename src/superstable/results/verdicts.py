@@ -1,6 +1,7 @@
 """What a result settles, in a few sentences."""
 
 from ..market.instance import Instance
+from ..market.kinds import FAIRNESSES
 from ..market.lists import DOCTORS, SIDES, has_no_ties, is_plain
 from ..phrases import counted, figure, listing, ordinal
 from .questions import (
@@ -17,6 +18,10 @@ from .record import Goal, Record, changed_agents
 GOALS_SHOWN = 3
 ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
 CUT_SHORT = "A time limit cut in, so another run may give another matching."
+FAIREST = {
+    "egalitarian": "with the least sum of both sides' choice numbers",
+    "regret": "with the least regret (the largest choice number on either side)",
+}
 GUARANTEE = {
     "super": "It stays stable however the ties are broken.",
     "strong": "No two would pair up instead, even if one of them only needs not to mind.",
@@ -123,6 +128,13 @@ def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
     if not result.found:
         return [f"No {adjective} matching exists (proven)."]
     found = f"Found a {adjective} matching"
+    if result.optimal in FAIRNESSES:
+        claim = fairness_claim(result.optimal, int(result.cost or 0))
+        return [
+            f"{found}, {FAIREST[result.optimal]}.",
+            GUARANTEE[result.stability],
+            f"{claim[0].upper()}{claim[1:]} (proven).",
+        ]
     if result.optimal:
         found += f", the best for {words.many(SIDES.index(result.optimal))}"
     if isinstance(question, AllocateQuestion):
@@ -132,6 +144,15 @@ def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
         found += f" after a {lottery_phrase(result.instance, question.lottery, result.seed)}"
     lines = [*_firmer(result, question), f"{found}.", GUARANTEE[result.stability]]
     return lines + (aim_sentences(result) if result.stability == "weak" else passed_over(result))
+
+
+def fairness_claim(fairness: str, least: int) -> str:
+    """What the least sum or regret says, as a sentence with no capital and no full stop."""
+    if not least:
+        return "no super-stable matching places anyone"
+    if fairness == "egalitarian":
+        return f"in no super-stable matching do both sides' choices add up to less than {least:,}"
+    return f"every super-stable matching gives someone their {ordinal(least)} choice or a later one"
 
 
 def passed_over(result: Record) -> list[str]:
