@@ -13,9 +13,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import __version__
+from .. import __version__, systems
 from ..errors import InputError, InputWarning
-from ..output.atomic import writing
+from ..output.atomic import require_writable, writing
 from ..output.writing import require_suffix
 from ..spelling import on_command_line
 from .console import say, tell
@@ -68,7 +68,10 @@ def _root(
 
 def failed(error: BaseException) -> int:
     """Say what went wrong, and give the exit code."""
-    if isinstance(error, KeyboardInterrupt):
+    # An import that Ctrl-C stops may raise an error of its own.
+    if isinstance(error, KeyboardInterrupt) or (
+        isinstance(error, ImportError) and isinstance(error.__context__, KeyboardInterrupt)
+    ):
         return INTERRUPTED
     if isinstance(error, InputError):
         tell("error: ", error)
@@ -135,5 +138,8 @@ def check_output(path: str | None, suffixes: tuple[str, ...] | None, *others: st
         with suppress(FileNotFoundError):
             target.stat()  # a name that is too long, or a circle of links
     for other in filter(None, others):
-        if os.path.realpath(path) == os.path.realpath(other):
+        if systems.same_file(path, other):
             raise InputError(f"{path}: this command uses that file already; choose another name")
+    require_writable(path)
+    if systems.seems_open_in_excel(target):
+        tell("warning: ", f"{path} seems to be open in Excel; close it there without saving")
