@@ -29,6 +29,8 @@ class Market:
     gone: frozenset = frozenset()
     places: dict | None = None
     supervisors: dict | None = None  # then the hospitals' lists follow their rankings
+    categories: dict | None = None
+    quotas: dict | None = None  # the most, by hospital and category
 
     @property
     def dicts(self):
@@ -67,17 +69,29 @@ class Market:
         for choice in product(*options):
             matching = frozenset(chain(*choice))
             taken = [h for _, h in matching]
-            if all(sum(map(taken.count, group)) <= most for group, most in limits):
+            if all(sum(map(taken.count, group)) <= most for group, most in limits) and all(
+                len(self.of_category(*key, matching)) <= most
+                for key, most in (self.quotas or {}).items()
+            ):
                 yield matching
 
+    def of_category(self, h, category, matching):
+        return [d for d in self.partners(h, matching) if self.categories.get(d) == category]
+
     def hospital_gain(self, h, d, matching):
-        """With a supervisor, a hospital that has room needs its consent."""
+        """A full quota compares within itself. A hospital with room asks its supervisor."""
+        if self.quotas and (key := (h, self.categories.get(d))) in self.quotas:
+            alike = [self.rank[h][other] for other in self.of_category(*key, matching)]
+            if len(alike) == self.quotas[key]:
+                worst = max(alike, default=-1)
+                return (self.rank[h][d] < worst) - (self.rank[h][d] > worst)
         if self.supervisors is None or len(self.partners(h, matching)) == self.capacities[h]:
             return self.gain(h, d, matching)
         (entry,) = (s for s in self.supervisors.values() if h in s["hospitals"])
         rank = ranks({0: entry["ranking"]})[0]
         held = [other for other, its in matching if its in entry["hospitals"]]
-        if len(held) < entry["capacity"] or d in held:
+        own = [its for its in self.partners(d, matching) if its in entry["hospitals"]]
+        if len(held) < entry["capacity"] or any(self.rank[d][h] < self.rank[d][o] for o in own):
             return 1
         worst = max(map(rank.get, held), default=-1)
         return (rank[d] < worst) - (rank[d] > worst)

@@ -81,20 +81,39 @@ def with_places(market, rng):
     return replace(market, places={d: rng.choice([0, 1, 2, 2, 3]) for d in market.doctors})
 
 
+def with_quotas(market, rng):
+    categories = {d: rng.choice("AAB") for d in market.doctors if rng.random() < 0.9}
+    keys = [(h, c) for h in market.hospitals for c in "AB" if rng.random() < 0.6]
+    quotas = {key: rng.choice([0, 1, 1, 1, 1, 2]) for key in keys}
+    capacities = {h: seats + rng.choice([0, 1, 1]) for h, seats in market.capacities.items()}
+    return replace(market, capacities=capacities, categories=categories, quotas=quotas)
+
+
 @st.composite
 def extended_markets(draw, kind, doctors=4, hospitals=4, **options):
-    """`kind` is "plain", "supervisors" or "places"."""
-    if kind == "places":
+    """`kind` is "plain", or any of "supervisors", "places" and "quotas" joined by "+".
+
+    "both" is the first two.
+    """
+    kind = kind.replace("both", "supervisors+places").split("+")
+    if "places" in kind:
         doctors, hospitals = min(doctors, 3), min(hospitals, 4)
     market = draw(markets(doctors, hospitals, **options))
     rng = random.Random(draw(st.integers(0, 2**32)))
-    if kind == "supervisors":
-        return with_supervisors(market, rng, rng.choice([1, 2, 2, 3]), rng.choice([0, 0.3, 0.6, 1]))
-    return with_places(market, rng) if kind == "places" else market
+    if "supervisors" in kind:
+        count, ties = rng.choice([1, 2, 2, 3]), rng.choice([0, 0.3, 0.6, 1])
+        market = with_supervisors(market, rng, count, ties)
+    market = with_places(market, rng) if "places" in kind else market
+    return with_quotas(market, rng) if "quotas" in kind else market
 
 
 def build(market):
     extras = {"doctor_capacities": market.places, "supervisors": market.supervisors}
+    if market.quotas:
+        quotas = {h: {} for h, _ in market.quotas}
+        for (h, category), most in market.quotas.items():
+            quotas[h][category] = [0, most]
+        extras["rules"] = {"categories": market.categories, "quotas": quotas}
     return ss.Instance.from_dicts(*market.dicts, **extras)
 
 

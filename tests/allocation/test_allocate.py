@@ -25,7 +25,7 @@ from tests.markets import (
     with_supervisors,
 )
 
-KINDS = ["plain", "supervisors", "places"]
+KINDS = ["plain", "supervisors", "places", "both"]
 AIMS = ["placed", "first-choices", "lottery"]
 
 

@@ -58,5 +58,3 @@ def test_a_project_has_one_supervisor():
 def test_places_apply_to_all_but_those_named():
     built = ss.Instance.from_dicts({"a": [], "b": []}, {}, places=3, doctor_capacities={"b": 0})
     assert built.doctor_capacities == {"a": 3, "b": 0}
-    with pytest.raises(ss.InputError, match="cannot go with several places"):
-        ss.Instance.from_dicts({"a": []}, {}, places=2, supervisors={})

@@ -9,7 +9,7 @@ from superstable.check.existence import balance
 from superstable.matching.procedure import propose
 from tests.markets import assert_verifies, build, extended_markets
 
-kinds = pytest.mark.parametrize("kind", ["supervisors", "places"])
+kinds = pytest.mark.parametrize("kind", ["supervisors", "places", "both"])
 sides = st.sampled_from(["doctors", "hospitals"])
 
 
@@ -45,7 +45,7 @@ def test_verify_finds_the_blocking_pairs_of_any_matching(kind, data, stability):
     assert set(found.blocking_pairs) == set(market.blocking(matching, stability))
 
 
-@pytest.mark.parametrize("kind", ["plain", "supervisors", "places"])
+@pytest.mark.parametrize("kind", ["plain", "supervisors", "places", "both"])
 @given(st.data(), st.sampled_from([0, 1]))
 def test_the_checker_reaches_the_same_deficit(kind, data, side):
     market = build(data.draw(extended_markets(kind, 12, 7))).market

@@ -66,7 +66,7 @@ def test_the_page_in_a_browser(instance, tmp_path):
 
 
 @settings(max_examples=15)
-@given(market=st.one_of(map(extended_markets, ["plain", "supervisors", "places"])))
+@given(market=st.one_of(map(extended_markets, ["plain", "supervisors", "places", "both"])))
 def test_any_market_gets_the_right_verdict(tmp_path_factory, market):
     path = tmp_path_factory.mktemp("page") / "report.html"
     ss.report(build(market), path)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import superstable as ss
 from tests.markets import assert_verifies, build, extended_markets, markets, removed
 
-KINDS = ["plain", "supervisors", "places"]
+KINDS = ["plain", "supervisors", "places", "both"]
 PRICES = [[1], [0, 1, 2, 5], [0.1, 0.2, 0.3], [math.pi, math.e, 1e-3], [1, 3, 1e12]]
 
 
@@ -23,7 +23,7 @@ def test_one_sided_deletions_equal_brute_force(kind, data):
         assert frozenset(result.matching) in set(market.without(removed(result)).stable())
         assert_verifies(result)
         unit = kind == "plain" and max(market.capacities.values(), default=0) <= 1
-        if unit or (side == "doctors" and kind != "places"):
+        if unit or (side == "doctors" and "places" not in kind and kind != "both"):
             assert not ss.verify(result.instance, result).on_trust
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays.basics import Array, Floats, run_starts
 from ..market.instance import Instance
+from ..market.levels import levels_of, limits_over, own_depth
 from ..market.lists import DOCTORS, HOSPITALS, Market, ends, open_agents, positions_of_agents
 from ..results.certificates import Leaf, Part
 from ..results.questions import AgentQuestion, TiesQuestion
@@ -35,11 +36,12 @@ def _total(owner: Array, values: Array, count: int) -> Array:
 
 
 class _Ranking:
-    """The lists of the doctors, the hospitals or the supervisors, by the part's pairs."""
+    """The lists of the doctors, or of one level of the hospitals' limits, by the part's pairs."""
 
     def __init__(self, owner: Array, rank: Array, capacity: Array) -> None:
         self.owner, self.order = owner, np.lexsort((rank, owner))
         self.seats = np.minimum(capacity, np.bincount(owner, minlength=len(capacity)))
+        self.divisor = self.seats.clip(1)[owner]
         self.ties = np.flatnonzero(run_starts(owner[self.order], rank[self.order]))
         self.tie = np.empty(len(owner), np.int64)
         self.tie[self.order] = np.searchsorted(self.ties, np.arange(len(owner)), "right") - 1
@@ -67,17 +69,26 @@ class _Rows:
             _Ranking(agent[side][order], ranks[side], market[side].capacity[part.agents[side]])
             for side in (DOCTORS, HOSPITALS)
         ]
-        if (merged := hospitals.supervisors) is not None:
-            known, self.supervisor = np.unique(merged.of[part.agents[1]], return_inverse=True)
-            owner = self.supervisor[self.lists[HOSPITALS].owner]
-            self.lists.append(_Ranking(owner, ranks[HOSPITALS], merged.capacity[known]))
-        self.scale = math.prod(each.seats[each.owner].astype(object) for each in self.lists)
+        # A limit around hospitals has a row, whose multiplier stands at any of them.
+        self.around: dict[int, tuple[str, Array]] = {}
+        limits = limits_over(market, HOSPITALS, pairs[order])
+        for level, owner in zip(levels_of(hospitals), limits, strict=True):
+            if level.kind == "seats":
+                continue
+            known = np.unique(owner)
+            if level.around is not None:
+                known, of = np.unique(level.around[part.agents[HOSPITALS]], return_inverse=True)
+                self.around[len(self.lists)] = level.kind, of
+            owner = np.searchsorted(known, owner)
+            self.lists.append(_Ranking(owner, ranks[HOSPITALS], level.capacity[known]))
+        self.scale = math.prod(each.divisor.astype(object) for each in self.lists)
+        self.needed = np.all([each.seats[each.owner] > 0 for each in self.lists], axis=0)
 
     def _groups(self, leaf: Leaf) -> dict[str, Array]:
         agents = sum(self.sizes)
         sizes = {"pairs": self.pairs, "agents": agents, "budgets": 2}
         sizes |= {"breaks": agents} if isinstance(self.question, TiesQuestion) else {}
-        sizes |= {"supervisors": self.sizes[HOSPITALS]} if len(self.lists) > 2 else {}
+        sizes |= {kind: self.sizes[HOSPITALS] for kind, _ in self.around.values()}
         for group, values in leaf.multipliers.items():
             if len(values) != sizes.get(group) or values.min(initial=0) < 0:
                 raise FlawError(f"the multipliers for {group!r:.30} do not fit the rows")
@@ -96,16 +107,17 @@ class _Rows:
         kind, agents = groups["pairs"].dtype, sum(self.sizes)
         weight = groups["pairs"] * np.asarray(self.scale, kind)
         loads = np.split(groups["agents"], self.sizes[:1])
-        if "supervisors" in groups:
-            loads.append(_total(self.supervisor, groups["supervisors"], len(self.lists[2].seats)))
-        total, by_pair, by_agent = int(weight.sum()), weight.copy(), []
+        loads += [np.zeros(len(each.seats), kind) for each in self.lists[HOSPITALS + 1 :]]
+        for at, (group, of) in self.around.items():
+            loads[at] = _total(of, groups[group], len(loads[at]))
+        total, by_pair, by_agent = int(weight[self.needed].sum()), weight.copy(), []
         for side, (each, load) in enumerate(zip(self.lists, loads, strict=True)):
             seats = each.seats.astype(kind)
-            tied, below = each.tied_and_below(weight // seats[each.owner])
+            tied, below = each.tied_and_below(weight // each.divisor.astype(kind))
             by_pair += below - load[each.owner]
             total -= int((seats * load).sum())
             if side > HOSPITALS:
-                break
+                continue
             if "breaks" in groups:
                 breaks = np.split(groups["breaks"], self.sizes[:1])[side]
                 able = np.split(np.isfinite(costs), self.sizes[:1])[side]
@@ -161,8 +173,8 @@ def _places(market: Market, parts: Sequence[Part]) -> list[Array]:
     doctor, hospital = market[DOCTORS].owner(), market[DOCTORS].partner
     live = is_open[DOCTORS][doctor] & is_open[HOSPITALS][hospital]
     apart = bool(np.any(live & (part_of[DOCTORS][doctor] != part_of[HOSPITALS][hospital])))
-    if (merged := market[HOSPITALS].supervisors) is not None:
-        ties = np.unique([merged.of[hospital[live]], part_of[HOSPITALS][hospital[live]]], axis=1)
+    for limit in limits_over(market, HOSPITALS, live)[own_depth(market[HOSPITALS]) + 1 :]:
+        ties = np.unique([limit, part_of[HOSPITALS][hospital[live]]], axis=1)
         apart = apart or not run_starts(ties[0]).all()
     if apart:
         raise FlawError("its parts are not independent")

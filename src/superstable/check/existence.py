@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays.basics import Array, Ints, Mask, indices
 from ..arrays.kernels import Kernel
 from ..market.lists import HOSPITALS, Lists, Market, pair_at
-from .replay import NEVER, due_times, most_partners
+from .replay import NEVER, due_and_possible, due_times
 
-MOST_ROUND_STEPS = 30_000_000  # with supervisors it goes round by round, which may be slow
+MOST_ROUND_STEPS = 30_000_000  # under nested limits it goes round by round, which may be slow
 
 
 class Balance(NamedTuple):
@@ -71,20 +71,22 @@ def best_matching(market: Market, side: int) -> Ints:
     return pair_at(market, side, indices(offered & ~rejected))
 
 
-def balance(market: Market, side: int) -> Balance | None:
+def offered_and_held(market: Market, side: int) -> tuple[Mask, Mask] | None:
     """Where the procedure ends with `side` proposing, or None if that would take too long."""
     ours, theirs = market[side], market[1 - side]
     offered, rejected = np.zeros((2, ours.pairs), np.bool_)
-    if market[HOSPITALS].supervisors is None:
-        offered, rejected = _offered_and_rejected(market, side)
-    else:
-        for _ in range(MOST_ROUND_STEPS // (ours.pairs + 1000)):
-            times = due_times(market, side, np.where(rejected, 0, NEVER).astype(np.int32))
-            before, (offered, rejected) = rejected, np.less(times, NEVER)
-            if np.array_equal(before, rejected):
-                break
-        else:
-            return None
-    had = np.bincount(ours.partner[offered], minlength=theirs.agents)
-    held = np.bincount(ours.owner()[offered & ~rejected], minlength=ours.agents)
-    return Balance(most_partners(theirs, had), most_partners(ours, held))
+    if not market[HOSPITALS].is_nested():
+        ties = ours.tie_bounds()[1], theirs.tie_bounds()[0]
+        _reject_until_calm.sized(ours.pairs + ours.agents)(ours, theirs, *ties, offered, rejected)
+        return offered, offered & ~rejected
+    for _ in range(MOST_ROUND_STEPS // (ours.pairs + 1000)):
+        times = due_times(market, side, np.where(rejected, 0, NEVER).astype(np.int32))
+        before, (offered, rejected) = rejected, np.less(times, NEVER)
+        if np.array_equal(before, rejected):
+            return offered, offered & ~rejected
+    return None
+
+
+def balance(market: Market, side: int) -> Balance | None:
+    ending = offered_and_held(market, side)
+    return None if ending is None else Balance(*due_and_possible(market, side, *ending))

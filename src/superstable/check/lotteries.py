@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ..arrays.basics import Array, frozen, inverse
+from ..arrays.basics import Array, frozen, indices, inverse
 from ..arrays.sorting import sort_order
+from ..market.arranging import arrange, limited_like
 from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, Market
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, pair_at
 from ..market.tickets import lottery_tickets
 from ..results.verdicts import lottery_phrase
 from .blocking import is_stable
 from .efficiency import gainers
+from .existence import offered_and_held
 from .findings import Findings, FlawError
 
 
@@ -29,25 +31,40 @@ def _drawn_market(instance: Instance, seed: int, lottery: str) -> Market:
     )
 
 
+def _is_best(drawn: Market, matching: Array, side: int) -> bool | None:
+    """Whether a stable matching is the side's best under strict ranks. None if that takes too long.
+
+    The best is the one with no exchange. Where the limits nest too deeply for that test, the
+    checker runs the procedure itself.
+    """
+    doctors, hospitals = drawn
+    if not hospitals.is_nested() or (
+        side == DOCTORS and doctors.is_unit() and not hospitals.quotas
+    ):
+        return not len(gainers(drawn, matching, side))
+    order = sort_order(doctors.owner(), doctors.rank)
+    ranks = doctors.rank[order], hospitals.rank[doctors.mirror[order]]
+    strict = arrange(
+        ends(drawn, order), ranks, (doctors.capacity, hospitals.capacity), renumber=False
+    )
+    if (ending := offered_and_held(limited_like(strict, drawn, order), side)) is None:
+        return None
+    return set(order[pair_at(strict, side, indices(ending[1]))].tolist()) == set(matching.tolist())
+
+
 def check_lottery(
     instance: Instance, matching: Array, seed: int, lottery: str, side: int, found: Findings
 ) -> None:
-    """Under strict ranks, one stable matching is the best for a side: the one with no exchange."""
     market = _drawn_market(instance, seed, lottery)
     claim = f"the {lottery_phrase(instance, lottery, seed)}"
-    decidable = side == DOCTORS or market[HOSPITALS].supervisors is None
-    repeats = len(np.unique(matching)) < len(matching)
-    if (
-        repeats
-        or not is_stable(market, matching)
-        or (decidable and len(gainers(market, matching, side)))
-    ):
+    favoured, repeats = instance.words.many(side), len(np.unique(matching)) < len(matching)
+    is_best = not repeats and is_stable(market, matching) and _is_best(market, matching, side)
+    if is_best is False:
         raise FlawError(f"{claim} gives another matching")
-    if decidable:
-        favoured = instance.words.many(side)
+    if is_best:
         found.checked.append(
             f"Drawing {claim} again, in favour of the {favoured}, confirms its matching."
         )
     else:
         found.checked.append(f"It is stable under {claim}.")
-        found.trust("it is the supervisors' best under that draw")
+        found.trust(f"it is the {favoured}' best under that draw")

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Array, Ints, Mask
+from ..arrays.basics import Array, Ints, Mask, frozen, indices
 from ..arrays.kernels import Kernel
 from ..market.instance import Instance
-from ..market.lists import Lists, Market, Supervisors, position_of
+from ..market.levels import levels_of, limits_over, own_depth
+from ..market.lists import Lists, Market, pair_at, position_of
 from ..market.lookup import named_pairs
 from ..results.certificates import Rejections
 from .findings import FlawError
@@ -53,53 +54,60 @@ def _kth_latest(start: Ints, rank: Ints, times: Ints, k: Ints, with_tie: bool, o
 
 
 @Kernel
-def _kth_latest_across(
-    merged: Supervisors, seats: Ints, times: Ints, extra: int, with_tie: bool, out: Ints
+def _kth_latest_nested(
+    level: tuple[Ints, Ints, Ints, Ints], times: Ints, beyond: bool, with_tie: bool, out: Array
 ) -> None:
-    """`_kth_latest` down each supervisor's list, where a hospital counts only its `seats` latest.
+    """`_kth_latest` for one level, where each limit inside counts only the latest times that fit.
 
-    Both heaps hold a time and an entry in one word. `counted` says which of the supervisor's count.
+    k is the capacity, or one `beyond` it. Row 0 of `out` takes the answer, where that is later.
+    Row 1 gives, for each position, the one that stops counting when it joins, or -1. It comes in
+    from the level inside, and goes on to the next. The heap holds a time and a position in a word.
     """
-    own = [[np.int64(0)] for _ in seats]
+    capacity, start, rank, position = level
     counted, heap, low = np.zeros(len(times), np.bool_), [np.int64(0)], np.int64(2**32 - 1)
-    for latest in own:
-        latest.clear()
-    for supervisor in range(len(merged.capacity)):
+    for limit in range(len(capacity)):
         heap.clear()
-        first, end = merged.start[supervisor], merged.start[supervisor + 1]
-        size, count = merged.capacity[supervisor] + extra, 0
-        before = NEVER if size == 0 else -NEVER
-        while first < end:
+        first, size, count, spilt = start[limit], capacity[limit], 0, -NEVER
+        before = NEVER if size == 0 and not beyond else -NEVER
+        while first < start[limit + 1]:
             last = first
-            while last < end and merged.rank[last] == merged.rank[first]:
-                word = np.int64(times[merged.position[last]]) << 32 | np.int64(last)
-                hospital, counted[last] = merged.hospital[last], True
-                heapq.heappush(own[hospital], word)
-                heapq.heappush(heap, word)
-                count, last = count + 1, last + 1
-                if len(own[hospital]) > seats[hospital]:
-                    dropped = heapq.heappop(own[hospital]) & low
-                    count, counted[dropped] = count - int(counted[dropped]), False
+            while last < start[limit + 1] and rank[last] == rank[first]:
+                at, last = position[last], last + 1
+                heapq.heappush(heap, np.int64(times[at]) << 32 | np.int64(at))
+                counted[at] = True
+                if out[1, at] >= 0 and counted[out[1, at]]:
+                    counted[out[1, at]] = False
+                else:
+                    count, out[1, at] = count + 1, -1
                 while len(heap) and (count > size or not counted[heap[0] & low]):
-                    dropped = heapq.heappop(heap) & low
-                    count, counted[dropped] = count - int(counted[dropped]), False
+                    least = heapq.heappop(heap) & low
+                    if counted[least]:
+                        count, counted[least], out[1, at] = count - 1, False, least
+                        spilt = max(spilt, int(times[least]))
             after = int(heap[0] >> 32) if 0 < size == count else before
+            after = spilt if beyond else after
             for entry in range(first, last):
-                out[merged.position[entry]] = after if with_tie else before
+                at = position[entry]
+                out[0, at] = max(out[0, at], after if with_tie else before)
             first, before = last, after
 
 
 def latest_above(lists: Lists, times: Ints, extra: int, with_tie: bool) -> Ints:
-    """`_kth_latest` where k is each agent's capacity plus `extra`, or else its supervisor's."""
-    out = np.empty(lists.pairs, np.int32)
-    if lists.pairs:
-        k = lists.capacity + np.int32(extra)
-        _kth_latest.sized(lists.pairs)(lists.start, lists.rank, times, k, with_tie, out)
-    if lists.pairs and lists.supervisors is not None:
-        shared, across = np.empty_like(out), _kth_latest_across.sized(lists.pairs)
-        across(lists.supervisors, lists.capacity, times, extra, with_tie, shared)
-        np.maximum(out, shared, out=out)
-    return out
+    """`_kth_latest` where k is a capacity plus `extra` (0 or 1), for the latest of the levels."""
+    if not lists.is_nested():
+        out = np.empty(lists.pairs, np.int32)
+        if lists.pairs:
+            k = lists.capacity + np.int32(extra)
+            _kth_latest.sized(lists.pairs)(lists.start, lists.rank, times, k, with_tie, out)
+        return out
+    out = np.empty((2, lists.pairs), np.int32)
+    out[0], out[1] = -NEVER, -1
+    for _, capacity, start, rank, at, _ in levels_of(lists):
+        position = frozen(np.arange(lists.pairs, dtype=np.int32)) if isinstance(at, slice) else at
+        level = capacity, start, rank, position
+        _kth_latest_nested.sized(lists.pairs)(level, times, bool(extra), with_tie, out)
+    latest: Ints = out[0]
+    return latest
 
 
 def due_times(market: Market, side: int, rejected_at: Ints) -> tuple[Ints, Ints]:
@@ -115,22 +123,43 @@ def due_times(market: Market, side: int, rejected_at: Ints) -> tuple[Ints, Ints]
 
 
 def most_partners(lists: Lists, count: Array) -> Array:
-    """How many of each agent's `count` pairs it can have.
+    """How many partners each agent can have, if its innermost limits have `count` pairs each.
 
-    A supervisor's seats go to its hospitals in turn.
+    A shared limit's seats go to its agents in turn.
     """
-    most: Array = np.minimum(count, lists.capacity)
-    if (merged := lists.supervisors) is not None:
-        order = np.argsort(merged.of, kind="stable")
+    levels, own, most = levels_of(lists), own_depth(lists), count
+    for level in levels[: own + 1]:
+        most = np.minimum(level.gather(most), level.capacity)
+    limit: Array = np.arange(lists.agents)
+    for level in levels[own + 1 :]:
+        limit = np.asarray(level.around)[limit]
+        order = np.argsort(limit, kind="stable")
         ahead = np.cumsum(most[order]) - most[order]
-        ahead -= ahead[np.searchsorted(merged.of[order], merged.of[order])]
-        most[order] = (merged.capacity[merged.of[order]] - ahead).clip(0, most[order])
+        ahead -= ahead[np.searchsorted(limit[order], limit[order])]
+        most[order] = (level.capacity[limit[order]] - ahead).clip(0, most[order])
     return most
+
+
+def due_and_possible(market: Market, side: int, offered: Mask, held: Mask) -> tuple[Array, Array]:
+    """The seats that each receiver must fill, and those that each proposer can.
+
+    The masks go by position in the proposers' lists.
+    """
+
+    def partners(of_side: int, mask: Mask) -> Array:
+        lists = market[of_side]
+        if lists.quotas:
+            limit = limits_over(market, of_side, pair_at(market, side, indices(mask)))[0]
+        else:
+            limit = (lists.owner() if of_side == side else market[side].partner)[mask]
+        return most_partners(lists, np.bincount(limit, minlength=len(levels_of(lists)[0].capacity)))
+
+    return partners(1 - side, offered), partners(side, held)
 
 
 def replay(instance: Instance, certificate: Rejections) -> Replay:
     side = certificate.proposers
-    proposers, receivers = instance.market[side], instance.market[1 - side]
+    proposers = instance.market[side]
     positions = position_of(instance.market, side, certificate.pairs)
     steps = np.arange(len(positions), dtype=np.int32)
     rejected_at = np.full(proposers.pairs, NEVER, np.int32)
@@ -150,10 +179,8 @@ def replay(instance: Instance, certificate: Rejections) -> Replay:
 
     offered = offered_at < NEVER
     standing = offered & (rejected_at == NEVER)
-    offers = np.bincount(proposers.partner[offered], minlength=receivers.agents)
-    held = np.bincount(proposers.owner()[standing], minlength=proposers.agents)
-    seats_due = np.minimum(offers, receivers.capacity)
-    deficit = int(most_partners(receivers, offers).sum() - most_partners(proposers, held).sum())
+    seats_due, possible = due_and_possible(instance.market, side, offered, standing)
+    deficit = int(seats_due.sum() - possible.sum())
     if deficit != certificate.deficit:
         raise FlawError(f"it states a deficit of {certificate.deficit}, but that is {deficit}")
     return Replay(side, deficit, seats_due, offered_at, rejected_at, standing)

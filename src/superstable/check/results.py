@@ -9,14 +9,16 @@ import numpy as np
 
 from ..arrays.basics import Ints
 from ..market.instance import require_plain
-from ..market.lists import DOCTORS
+from ..market.levels import levels_of
+from ..market.lists import DOCTORS, HOSPITALS
 from ..market.lookup import named_pairs
 from ..market.names import same_text
-from ..phrases import counted, figure
+from ..market.nested import upper_quotas
+from ..phrases import counted, figure, listing
 from ..results.record import changed_market
 from ..results.result import Result
 from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence
-from .blocking import fragile_and_blocking, loads, overloaded_supervisors
+from .blocking import fragile_and_blocking, loads, overloaded
 from .changes import broken_market, change_problems
 from .claims import Owed, check_claims, owed
 from .findings import Findings, FlawError, StrongSeeker, seek_nothing
@@ -97,12 +99,15 @@ def _load_problems(result: Result) -> list[str]:
                 else "Over capacity"
             )
             problems.append(f"{fault}: {names.phrase(over[~gone])}.")
-    supervisors, busy = (
-        result.instance.supervisor_names,
-        overloaded_supervisors(market, result.chosen),
-    )
-    if supervisors and len(busy):
-        problems.append(f"Supervisors over their limit: {supervisors.phrase(busy)}.")
+    instance, levels = result.instance, levels_of(market[HOSPITALS])
+    for level, over in zip(levels, overloaded(market, result.chosen, HOSPITALS), strict=True):
+        if level.kind == "supervisors" and instance.supervisor_names and len(over):
+            problems.append(
+                f"Supervisors over their limit: {instance.supervisor_names.phrase(over)}."
+            )
+        quotas = upper_quotas(instance) if level.kind == "quotas" else []
+        if broken := [quotas[at].words(instance.words) for at in over if at < len(quotas)]:
+            problems.append(f"Over a quota: {listing(broken, len(broken), 5)}.")
     if not problems and not np.diff(np.sort(result.chosen)).all():
         problems.append("A pair is in the matching twice.")
     return problems

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays.basics import BLOCK, Array, Ints, Mask, frozen, run_starts, together
 from ..arrays.kernels import ScalarKernel, prefetch
 from ..arrays.sorting import levels, sorted_columns
+from .levels import quotas_like
 from .lists import DOCTORS, HOSPITALS, Lists, Market, Supervisors, ends, positions_of_agents
 
 
@@ -90,11 +91,11 @@ def frozen_lists(start: Array, partner: Array, rank: Array, mirror: Array, seats
 def supervised(market: Market, of: Array, capacity: Array) -> Market:
     """The market with these supervisors, whose ranks its hospitals' lists already hold."""
     doctors, hospitals = market
-    owner = hospitals.owner()
-    supervisor, rank, position = sorted_columns(of[owner], hospitals.rank, range(hospitals.pairs))
+    owner = np.repeat(of, np.diff(hospitals.start))
+    supervisor, rank, position = sorted_columns(owner, hospitals.rank, range(hospitals.pairs))
     start = list_starts(supervisor, rank, len(capacity), renumber=False)
-    merged = Supervisors(*map(frozen, (of, capacity, start, rank, position, owner[position])))
-    return doctors, hospitals._replace(supervisors=merged)
+    supervisors = Supervisors(*map(frozen, (of, capacity, start, rank, position)))
+    return doctors, hospitals._replace(supervisors=supervisors)
 
 
 def repeats_a_pair(lists: Lists) -> bool:
@@ -121,6 +122,7 @@ def submarket(market: Market, agents: tuple[Array, Array]) -> Market:
         (doctors.capacity[agents[DOCTORS]], hospitals.capacity[agents[HOSPITALS]]),
         renumber=False,
     )
+    among = quotas_like(among, market, pairs)
     if hospitals.supervisors is None:
         return among
     kept, of = np.unique(hospitals.supervisors.of[agents[HOSPITALS]], return_inverse=True)
@@ -141,19 +143,22 @@ def with_pairs(market: Market, kept: Mask) -> Market:
         )
         for side, lists in enumerate(market)
     )
-    return supervised_like((doctors, hospitals), market)
+    return limited_like((doctors, hospitals), market, kept)
 
 
-def supervised_like(changed: Market, market: Market) -> Market:
-    """`changed` with the supervisors of `market`, which has the same hospitals."""
-    merged = market[HOSPITALS].supervisors
-    return changed if merged is None else supervised(changed, merged.of, merged.capacity)
+def limited_like(changed: Market, market: Market, pairs: Array) -> Market:
+    """`changed` with the limits of `market`, which has the same hospitals.
+
+    `pairs` picks the pairs of `changed` out of those of `market`.
+    """
+    changed, around = quotas_like(changed, market, pairs), market[HOSPITALS].supervisors
+    return changed if around is None else supervised(changed, around.of, around.capacity)
 
 
 def split_ties(market: Market, keys: Array) -> Market:
     """Order each tie by `keys`, which has a row for each side and goes by pair.
 
-    Equal keys still tie. The market has no supervisors.
+    Equal keys still tie. No limits of the market are nested.
     """
     doctors, hospitals = market
     agent, ranks = ends(market, np.arange(doctors.pairs)), []

@@ -90,8 +90,6 @@ def assemble(draft: Draft) -> tuple[Market, tuple[Unreturned, Unreturned]]:
     market, unreturned = _mutual_pairs(draft)
     if draft.supervision is None:
         return market, unreturned
-    if not market[DOCTORS].is_unit():
-        raise InputError("supervisors cannot go with several places for a doctor")
     market = supervised(market, draft.supervision.of, draft.supervision.capacity)
     if not draft.supervision.is_projected:
         _require_one_ranking(draft, draft.supervision, market)

@@ -21,13 +21,23 @@ class Supervisors(NamedTuple):
     of: Ints  # for each hospital
     capacity: Ints
     start: Ints
-    rank: Ints  # these three go by entry
+    rank: Ints  # these two go by entry
     position: Ints  # in the hospitals' lists
-    hospital: Ints
 
     def total(self, by_hospital: Array) -> Array:
         """The sum for each supervisor."""
         return np.bincount(self.of, by_hospital, len(self.capacity)).astype(np.int64)
+
+
+class Quotas(NamedTuple):
+    """Limits inside the hospitals. Pairs under no stated quota share one as large as the seats."""
+
+    of: Ints  # for each pair
+    hospital: Ints  # for each quota
+    capacity: Ints
+    start: Ints  # these three are as for supervisors
+    rank: Ints
+    position: Ints
 
 
 class Lists(NamedTuple):
@@ -42,7 +52,8 @@ class Lists(NamedTuple):
     rank: Ints  # 0 is the first choice; equal ranks tie; dropped choices leave gaps
     mirror: Ints  # the position of the same pair in the other side's lists
     capacity: Ints
-    supervisors: Supervisors | None = None  # only hospitals have them
+    supervisors: Supervisors | None = None  # only hospitals have these two: see levels.py
+    quotas: Quotas | None = None
 
     @property
     def agents(self) -> int:
@@ -79,9 +90,13 @@ class Lists(NamedTuple):
     def is_unit(self) -> bool:
         return bool(self.capacity.max(initial=0) <= 1)
 
+    def is_nested(self) -> bool:
+        """Whether there are limits beside the agents' own seats."""
+        return self.supervisors is not None or self.quotas is not None
+
     def is_simple(self) -> bool:
-        """Whether each agent has at most one seat, and shares no limit with others."""
-        return self.supervisors is None and self.is_unit()
+        """Whether each agent has at most one seat, and no other limit."""
+        return not self.is_nested() and self.is_unit()
 
     def with_capacity(self, capacity: Array) -> "Lists":
         return self._replace(capacity=frozen(capacity))
@@ -96,8 +111,8 @@ Market = tuple[Lists, Lists]
 
 
 def is_plain(market: Market) -> bool:
-    """Whether there are no supervisors, and no doctor has several places."""
-    return market[HOSPITALS].supervisors is None and market[DOCTORS].is_unit()
+    """Whether no limits are nested, and no doctor has several places."""
+    return not market[HOSPITALS].is_nested() and market[DOCTORS].is_unit()
 
 
 def has_no_ties(market: Market) -> bool:
@@ -107,12 +122,8 @@ def has_no_ties(market: Market) -> bool:
 def open_agents(market: Market) -> tuple[Mask, Mask]:
     """Each side's agents who can have a partner at all."""
     doctors, hospitals = market
-    merged = hospitals.supervisors
-    seats = (
-        hospitals.capacity
-        if merged is None
-        else np.minimum(hospitals.capacity, merged.capacity[merged.of])
-    )
+    seats, around = hospitals.capacity, hospitals.supervisors
+    seats = seats if around is None else np.minimum(seats, around.capacity[around.of])
     return doctors.capacity > 0, seats > 0
 
 

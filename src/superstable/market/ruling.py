@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask
-from .arranging import arrange, supervised_like
+from .arranging import arrange, supervised
 from .draft import Unreturned
 from .lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
 from .names import Names
@@ -50,7 +50,9 @@ def with_added(
     grown = arrange((doctor, hospital), (level, its_level), capacity, renumber=False)
     marked = np.zeros(len(off), np.bool_)
     marked[find_pairs(grown, doctor[off], hospital[off])] = True
-    return supervised_like(grown, market), marked if marked.any() else None
+    if hospitals.supervisors:
+        grown = supervised(grown, ranker, hospitals.supervisors.capacity)
+    return grown, marked if marked.any() else None
 
 
 def _first(*candidates: Array, otherwise: int) -> int:

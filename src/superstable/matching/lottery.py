@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints, indices, inverse, together
 from ..arrays.sorting import sort_order
-from ..market.arranging import arrange, frozen_lists, supervised_like
+from ..market.arranging import arrange, frozen_lists, limited_like
 from ..market.lists import DOCTORS, HOSPITALS, Market, ends, pair_at
 from ..market.tickets import Tickets
 from .procedure import propose
@@ -51,8 +51,8 @@ def _deferred_acceptance(strict: Market, side: int) -> Ints:
 
 def lottery_matching(market: Market, tickets: Tickets, side: int) -> Ints:
     """The matching that is best for `side` once the tickets have broken the ties."""
-    if market[HOSPITALS].supervisors is not None:
-        return _supervised_lottery(market, tickets, side)
+    if market[HOSPITALS].is_nested():
+        return _nested_lottery(market, tickets, side)
     draws = together(
         market[DOCTORS].pairs,
         lambda: _drawn_ties(market, tickets, DOCTORS),
@@ -64,8 +64,8 @@ def lottery_matching(market: Market, tickets: Tickets, side: int) -> Ints:
     return np.sort(_order(market, draws[DOCTORS])[chosen])
 
 
-def _supervised_lottery(market: Market, tickets: Tickets, side: int) -> Ints:
-    """A supervisor's ties span its hospitals. It orders one doctor's pairs as the doctor does."""
+def _nested_lottery(market: Market, tickets: Tickets, side: int) -> Ints:
+    """A limit's ties may span hospitals. It orders one doctor's pairs as the doctor does."""
     doctors, hospitals = market
     order = _order(market, _drawn_ties(market, tickets, DOCTORS))
     rank = inverse(
@@ -75,7 +75,7 @@ def _supervised_lottery(market: Market, tickets: Tickets, side: int) -> Ints:
     strict = arrange(
         ends(market, order), (np.arange(len(order)), rank), capacity, renumber=(True, False)
     )
-    return np.sort(order[_deferred_acceptance(supervised_like(strict, market), side)])
+    return np.sort(order[_deferred_acceptance(limited_like(strict, market, order), side)])
 
 
 def large_matching(market: Market, tickets: Tickets) -> Ints:

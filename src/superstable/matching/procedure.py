@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask, indices
-from ..market.lists import DOCTORS, HOSPITALS, Market, Supervisors, pair_at
+from ..market.levels import inward, levels_of, limits_over, own_depth
+from ..market.lists import HOSPITALS, Lists, Market, pair_at
 from ..results.certificates import Rejections
+from .nested_proposals import settle_nested
 from .proposals import (
     CUT,
     DEFICIT,
@@ -15,12 +17,19 @@ from .proposals import (
     KEPT,
     OFFERS,
     REJECTIONS,
-    SEATS,
     State,
     fresh_state,
     settling,
 )
-from .supervised_proposals import settle_supervised
+
+
+def _fitting(lists: Lists, count: Array) -> list[Array]:
+    """For each level, how many pairs fit in each limit, of the innermost limits' `count`."""
+    levels = levels_of(lists)
+    fitting = [count[: len(levels[0].capacity)]]
+    for level in levels:
+        fitting.append(np.minimum(level.gather(fitting[-1]), level.capacity))
+    return fitting[1:]
 
 
 @dataclass(frozen=True)
@@ -48,18 +57,35 @@ class Outcome:
         rejected = self._pairs(self.state.rejections[: self.state.totals[REJECTIONS]])
         return Rejections(self.side, rejected, self.deficit)
 
+    def due(self) -> list[Array]:
+        """For each level, the seats that offers oblige each of the receivers' limits to fill."""
+        return _fitting(self.market[1 - self.side], self.state.receiver[:, EVER])
+
+    def possible(self) -> list[Array]:
+        """For each level, the seats that each of the proposers' limits can still fill."""
+        return _fitting(self.market[self.side], self.held_counts())
+
     def seats_due(self) -> Ints:
-        """The seats that each receiver must fill in any super-stable matching."""
-        return np.minimum(self.state.receiver[:, EVER], self.state.receiver[:, SEATS])
+        """The seats that each receiver must fill, unless a limit around it is full."""
+        return self.due()[own_depth(self.market[1 - self.side])]
 
     def held_counts(self) -> Ints:
-        """How many offers each proposer still holds."""
-        return self.state.proposer[:, HELD]
+        """How many offers each proposer still holds. Under quotas, each quota."""
+        return self.state.proposer[: len(levels_of(self.market[self.side])[0].capacity), HELD]
 
     def shortfalls(self) -> list[Array]:
-        """For each side, what each agent adds to the deficit."""
-        filled = np.minimum(self.held_counts(), self.market[self.side].capacity)
-        return [-filled, self.seats_due()][:: -1 if self.side else 1]
+        """For each side, what each agent adds to the deficit. A shared limit's term is spread."""
+        terms = []
+        for side, lists in enumerate(self.market):
+            fit = self.possible() if side == self.side else self.due()
+            levels, fit = levels_of(lists)[own_depth(lists) :], fit[own_depth(lists) :]
+            shares = [
+                outer / level.gather(inner).clip(1)
+                for level, inner, outer in zip(levels[1:], fit, fit[1:], strict=False)
+            ]
+            term = inward(levels, [fit[0], *shares], np.multiply)[0]
+            terms.append(-term if side == self.side else term)
+        return terms
 
     def stranded(self) -> Mask:
         """The receivers that have had offers, and have rejected them all."""
@@ -84,83 +110,57 @@ class Outcome:
 
         Where a tie leaves a choice, the receiver of greatest `worth` is taken, else the first.
         """
-        proposers = self.market[self.side]
         held, count = self.held(), self.held_counts()
-        if np.all(count <= proposers.capacity):
-            return held
-        owner = np.repeat(np.arange(proposers.agents, dtype=np.int32), count)
-        if worth is not None:
-            value = worth[proposers.partner[held]]
-            held = held[np.lexsort((-value, proposers.rank[held], owner))]
-        place = np.arange(len(held)) - (np.cumsum(count) - count)[owner]
-        return held[place < proposers.capacity[owner]]
+        for depth, level in enumerate(levels_of(self.market[self.side])):
+            count = level.gather(count)
+            if np.any(count > level.capacity):
+                held = self._best_that_fit(held, depth, count, worth)
+            count = np.minimum(count, level.capacity)
+        return held
+
+    def _best_that_fit(self, held: Ints, depth: int, count: Array, worth: Array | None) -> Ints:
+        proposers = self.market[self.side]
+        level = levels_of(proposers)[depth]
+        over, in_order = count > level.capacity, level.kind == "seats"
+        if in_order:
+            owner = np.repeat(np.arange(proposers.agents, dtype=np.int32), count)
+        else:
+            owner = limits_over(self.market, self.side, pair_at(self.market, self.side, held))[
+                depth
+            ]
+        crowded = indices(over[owner])
+        if worth is not None or not in_order:
+            value = [] if worth is None else [-worth[proposers.partner[held[crowded]]]]
+            crowded = crowded[np.lexsort((*value, proposers.rank[held[crowded]], owner[crowded]))]
+        end = np.cumsum(count * over) - count + level.capacity
+        return np.delete(held, crowded[np.arange(len(crowded)) >= end[owner[crowded]]])
 
     def matching(self, taken: Array) -> Ints:
         return np.sort(pair_at(self.market, self.side, taken))
 
     def critical(self, taken: Array) -> Ints:
-        """The receivers left with fewer partners than their offers oblige them to have."""
-        partners = self.market[self.side].partner[taken]
-        due = self.seats_due()
-        return indices(np.bincount(partners, minlength=len(due)) < due)
+        """The receivers left with fewer partners than their offers oblige them to have.
 
-
-@dataclass(frozen=True)
-class SupervisedOutcome(Outcome):
-    supervisors: Supervisors
-
-    def _capped(self, by_hospital: Array) -> Array:
-        capped: Array = np.minimum(self.supervisors.total(by_hospital), self.supervisors.capacity)
-        return capped
-
-    @property
-    def deficit(self) -> int:
-        due = self.seats_due()
-        filled = np.minimum(self.held_counts(), self.market[self.side].capacity)
-        if self.side == DOCTORS:
-            return int(self._capped(due).sum() - filled.sum())
-        return int(due.sum() - self._capped(filled).sum())
-
-    def shortfalls(self) -> list[Array]:
-        """A supervisor's term is spread over its hospitals."""
-        doctors, hospitals = super().shortfalls()
-        share = self._capped(np.abs(hospitals)) / self.supervisors.total(np.abs(hospitals)).clip(1)
-        return [doctors, hospitals * share[self.supervisors.of]]
-
-    def taken(self, worth: Array | None = None) -> Ints:
-        """Each supervisor fills up greedily from what its hospitals would take."""
-        taken, hospitals = super().taken(worth), self.market[HOSPITALS]
-        if self.side == DOCTORS:
-            return taken
-        supervisor = self.supervisors.of[self.market[DOCTORS].partner[hospitals.mirror[taken]]]
-        count = np.bincount(supervisor, minlength=len(self.supervisors.capacity))
-        over = count > self.supervisors.capacity
-        crowded, owner = taken[over[supervisor]], supervisor[over[supervisor]]
-        value = np.zeros(len(crowded)) if worth is None else worth[hospitals.partner[crowded]]
-        order = np.lexsort((-value, hospitals.rank[crowded], owner))
-        place = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])
-        fits = order[place < self.supervisors.capacity[owner[order]]]
-        return np.append(taken[~over[supervisor]], crowded[fits])
-
-    def critical(self, taken: Array) -> Ints:
-        """A hospital is critical only if its supervisor is short too."""
-        short = super().critical(taken)
-        if self.side == HOSPITALS:
-            return short
-        load = np.bincount(self.market[DOCTORS].partner[taken], minlength=len(self.supervisors.of))
-        lacks = self._capped(load) < self._capped(self.seats_due())
-        critical: Ints = short[lacks[self.supervisors.of[short]]]
-        return critical
+        Every limit around such a receiver must be short too.
+        """
+        receivers = self.market[1 - self.side]
+        own = own_depth(receivers)
+        levels, due = levels_of(receivers)[own:], self.due()[own:]
+        loads = [np.bincount(self.market[self.side].partner[taken], minlength=receivers.agents)]
+        for level in levels[1:]:
+            loads.append(level.gather(loads[-1]))
+        return indices(inward(levels, list(map(np.less, loads, due)), np.logical_and)[0])
 
 
 def propose(market: Market, side: int) -> Outcome:
     """Run the procedure to its fixed point, with `side` proposing."""
+    if market[HOSPITALS].is_nested():
+        outcome = Outcome(market, side, settle_nested(market, side))
+        outcome.state.totals[DEFICIT] = outcome.due()[-1].sum() - outcome.possible()[-1].sum()
+        return outcome
     proposers, receivers = market[side], market[1 - side]
     state = fresh_state(proposers, receivers)
     state.queue[:-1] = np.arange(proposers.agents, dtype=np.int32)
-    if (supervisors := market[HOSPITALS].supervisors) is not None:
-        settle_supervised(market, supervisors, side, state)
-        return SupervisedOutcome(market, side, state, supervisors)
     settling.sized(proposers.pairs + proposers.agents)(
         proposers, receivers, state, proposers.agents
     )

@@ -75,11 +75,11 @@ def _make_sure_offers(proposers: Lists, receivers: Lists, state: _Pass) -> None:
 def possible_pairs(market: Market) -> Mask:
     """The pairs that are left. Their market has just the same weakly stable matchings."""
     doctors, hospitals = market
-    merged, is_open = hospitals.supervisors, open_agents(market)
+    is_open = open_agents(market)
     alive: Mask = is_open[DOCTORS][doctors.owner()] & is_open[HOSPITALS][doctors.partner]
     firsts = [lists.tie_bounds()[0] for lists in market]
-    # Under a supervisor, a hospital's own seats make no offer sure.
-    for turn in range(MOST_PASSES if merged is None else 1):
+    # Under nested limits, a hospital's own seats make no offer sure.
+    for turn in range(1 if hospitals.is_nested() else MOST_PASSES):
         side, before = turn % 2, np.count_nonzero(alive)
         proposers, receivers = market[side], market[1 - side]
         own = alive if side == DOCTORS else alive[hospitals.mirror]

@@ -1,6 +1,6 @@
 """Weakly stable matchings as a choice of cutoffs, each within a window. docs/theory.md has more.
 
-A hospital or a supervisor takes nobody below the tie at its cutoff, and is full. Each doctor above
+Each of the hospitals' limits takes nobody below the tie at its cutoff, and is full. A doctor above
 that tie must do at least as well elsewhere. A cutoff past the last tie needs no seat filled. Once
 the cutoffs are fixed the rest is a flow, so only their steps are integers.
 """
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays.basics import Array, Floats, Ints, Mask, indices, run_starts
+from ..market.levels import levels_of
 from ..market.lists import DOCTORS, HOSPITALS, Market
 from .program import Program
 
@@ -18,7 +19,7 @@ Window = tuple[Array, Array]  # for each ranker, the least and the greatest cuto
 
 
 class Rankers(NamedTuple):
-    """The hospitals or the supervisors. Each one's ties are numbered from 0."""
+    """One level of the hospitals' limits. Each one's ties are numbered from 0."""
 
     capacity: Ints
     ties: Array
@@ -27,13 +28,9 @@ class Rankers(NamedTuple):
 
     @classmethod
     def of(cls, market: Market) -> list["Rankers"]:
-        hospitals = market[HOSPITALS]
-        lists = [(hospitals.capacity, hospitals.start, hospitals.rank, hospitals.mirror)]
-        if (merged := hospitals.supervisors) is not None:
-            pairs = hospitals.mirror[merged.position]
-            lists.append((merged.capacity, merged.start, merged.rank, pairs))
-        found = []
-        for capacity, start, rank, pairs in lists:
+        hospitals, found = market[HOSPITALS], []
+        for _, capacity, start, rank, position, _ in levels_of(hospitals):
+            pairs = hospitals.mirror[position]
             listed = np.repeat(np.arange(len(capacity)), np.diff(start))
             count = np.append(0, np.cumsum(run_starts(listed, rank)))
             owner, tie = np.empty((2, len(pairs)), np.int32)
@@ -91,6 +88,8 @@ class CutoffModel:
         for each, steps in zip(rankers, self.steps, strict=True):
             self._add_ranker_rows(each, steps)
         self._add_doctor_rows([column[self.pairs] for column in passed])
+        for shared in rankers[1:] if several else ():
+            self._forbid_moves_within(shared)
 
     def _add_steps(self, window: Window) -> _Steps:
         width = window[1] - window[0]
@@ -149,6 +148,37 @@ class CutoffModel:
             terms.append((rows[open_], column[live][open_], -places[open_]))
             need -= places * open_
         self.program.add_rows(len(live), need, np.inf, *terms)
+
+    def _forbid_moves_within(self, shared: Rankers) -> None:
+        """A doctor who lacks a better pair under the same shared limit must find its hospital full.
+
+        With one place a doctor, improving a matching makes every such move, so no row is needed.
+        """
+        doctors, hospitals = self.market
+        order = np.lexsort((doctors.rank, shared.owner, owner := doctors.owner()))
+        group = run_starts(owner[order], shared.owner[order])
+        first, tie = (
+            indices(starts)[np.cumsum(starts) - 1]
+            for starts in (group, group | run_starts(doctors.rank[order]))
+        )
+        column = np.full(doctors.pairs, NO)
+        column[self.pairs] = self.chosen
+        above = (tie - first) * (column[order] >= 0)
+        rows, worse = np.arange(above.sum()), np.repeat(order, above)
+        better = order[np.repeat(first - np.cumsum(above) + above, above) + rows]
+        seats = np.minimum(hospitals.capacity, np.diff(hospitals.start)).astype(float)
+        load = self.program.add_columns(seats, integer=False)
+        terms = (np.arange(len(load)), load, 1), (doctors.partner[self.pairs], self.chosen, -1)
+        self.program.add_rows(len(load), 0, 0, *terms)
+        hospital, usable = doctors.partner[better], indices(column[better] >= 0)
+        self.program.add_rows(
+            len(rows),
+            0,
+            np.inf,
+            (rows, load[hospital], 1),
+            (rows, column[worse], -seats[hospital]),
+            (usable, column[better[usable]], seats[hospital[usable]]),
+        )
 
     def matching(self, values: Floats) -> Ints:
         return self.pairs[values[self.chosen] > 0.5]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays.basics import Array, Ints, indices, inverse
+from ..market.levels import level_lists, levels_of
 from ..market.lists import DOCTORS, HOSPITALS, Lists, Market
 from .program import Program, Term
 
@@ -42,11 +43,11 @@ class StabilityModel:
         )
         self._shut = [self.levels[DOCTORS].shut[self.levels[DOCTORS].at]]
         self._shut.append(self.levels[HOSPITALS].shut[self.levels[HOSPITALS].at[doctors.mirror]])
-        if (merged := hospitals.supervisors) is not None:
-            pairs = hospitals.mirror[merged.position]
-            lists = Lists(merged.start, merged.hospital, merged.rank, pairs, merged.capacity)
-            above = self._add_lists(lists, pairs, False)
-            self._shut.append(above.shut[above.at[inverse(pairs)]])
+        for level in levels_of(hospitals):
+            if level.kind != "seats":
+                lists = level_lists(market, level)
+                nested = self._add_lists(lists, lists.mirror, False)
+                self._shut.append(nested.shut[nested.at[inverse(lists.mirror)]])
 
     def forbid_blocking(self, *excuses: Term) -> None:
         """Each pair is chosen, or is shut out at one of its ends, or has one of these excuses."""

@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 
 from ..arrays.basics import Array
-from ..check.blocking import gains, rank_to_beat, supervisors_bar
+from ..check.blocking import gains, level_bars, rank_to_beat
+from ..market.levels import levels_of, limits_over, own_depth
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, is_plain, pair_at
 from ..market.lookup import spoken_names, spoken_supervisors
+from ..market.nested import upper_quotas
 from ..phrases import counted, listing, ordinal
 from ..results.questions import DeleteQuestion
 from ..results.record import changed_market
@@ -60,9 +62,12 @@ class Outlook:
             for at in lists.of(agent)
             if lists.rank[at] <= bar and lists.partner[at] not in partners
         ]
-        if lists.supervisors is not None and len(partners) < lists.capacity[agent]:
-            full = self._full_supervisor(agent)
-            placed = placed._replace(text=f"{text} Its {full[0]}.") if full else placed
+        if side == HOSPITALS and len(partners) < lists.capacity[agent]:
+            limit = agent
+            for depth, level in list(enumerate(levels_of(lists)))[own_depth(lists) + 1 :]:
+                limit = int(np.asarray(level.around)[limit])
+                if full := self._full(depth, limit):
+                    placed = placed._replace(text=f"{text} Its {full[0]}.")
         unreturned = self.result.instance.unreturned[side]
         for at in np.flatnonzero((unreturned.owner == agent) & (unreturned.rank <= bar)):
             other = unreturned.partner[at]
@@ -95,7 +100,7 @@ class Outlook:
             kind, text = "deleted", f"{other_name} was deleted."
         elif theirs.capacity[other] == 0:
             kind, text = "closed", f"{other_name} has no seats."
-        elif side == DOCTORS and (limited := self._limited(agent, other, rank)):
+        elif limited := self._limited(side, int(pair_at(self.market, side, np.array([at]))[0])):
             kind, text = limited
         elif len(rivals) < theirs.capacity[other] or rank < worst:
             kind = "no gain"
@@ -111,32 +116,53 @@ class Outlook:
             kind, text = "no gain", f"{text} But {name} would be no better off."
         return self.fact(kind, text, side, agent, other)
 
-    def _full_supervisor(self, hospital: int) -> tuple[str, Array, int] | None:
-        """If the hospital's supervisor is full: words for that, its doctors and its worst rank."""
-        merged = self.market[HOSPITALS].supervisors
-        if merged is None:
+    def _full(self, depth: int, limit: int) -> tuple[str, Array] | None:
+        """If a supervisor or a stated quota is full: words for that, and its pairs."""
+        level, chosen = levels_of(self.market[HOSPITALS])[depth], self.result.chosen
+        pairs = chosen[limits_over(self.market, HOSPITALS, chosen)[depth] == limit]
+        quotas = upper_quotas(self.result.instance)
+        if len(pairs) < level.capacity[limit]:
             return None
-        own = merged.of[hospital]
-        doctors = self.matched[DOCTORS][merged.of[self.matched[HOSPITALS]] == own]
-        if len(doctors) < merged.capacity[own]:
+        if level.kind == "supervisors":
+            name = f"supervisor, {spoken_supervisors(self.result.instance)[limit]},"
+        elif level.kind == "quotas" and limit < len(quotas):
+            name = f"quota for the category {quotas[limit].category}"
+        else:
             return None
-        who = self.names[DOCTORS].phrase(doctors, 4)
-        name = spoken_supervisors(self.result.instance)[own]
-        text = f"supervisor, {name}, " + (f"was full with {who}" if who else "takes nobody")
-        return text, doctors, int(supervisors_bar(self.market, self.result.chosen, merged)[own])
+        who = self.names[DOCTORS].phrase(np.unique(ends(self.market, pairs)[DOCTORS]), 4)
+        return f"{name} " + (f"was full with {who}" if who else "takes nobody"), pairs
 
-    def _limited(self, doctor: int, hospital: int, rank: int) -> tuple[str, str] | None:
-        """The kind and the text, if it was the supervisor's limit that kept the doctor out."""
-        full, name = self._full_supervisor(hospital), self.names[DOCTORS][doctor]
-        has_room = (
-            len(self.partners(HOSPITALS, hospital)) < self.market[HOSPITALS].capacity[hospital]
-        )
-        if not full or not has_room or doctor in full[1] or rank < full[2]:
-            return None
-        text = f"{self.names[HOSPITALS][hospital]} had room, but its {full[0]}"
-        if rank == full[2]:
-            return "lost on a tie", f"{text}, and ranks {name} equal to the last one taken."
-        return "supervisor full", text + (f", and ranks {name} lower." if len(full[1]) else ".")
+    def _limited(self, side: int, pair: int) -> tuple[str, str] | None:
+        """The kind and the text, if a quota or a supervisor's limit kept the pair out."""
+        (doctors, hospitals), pairs = self.market, np.array([pair])
+        doctor, hospital = (int(end[0]) for end in ends(self.market, pairs))
+        rank, name = hospitals.rank[doctors.mirror[pair]], self.names[DOCTORS][doctor]
+        has_room = len(self.partners(HOSPITALS, hospital)) < hospitals.capacity[hospital]
+        limits = limits_over(self.market, HOSPITALS, pairs)
+        for depth, level in enumerate(levels_of(hospitals)):
+            if level.kind == "seats" and (side == HOSPITALS or not has_room):
+                break
+            if not (full := self._full(depth, limit := int(limits[depth][0]))):
+                continue
+            bar = level_bars(self.market, self.result.chosen, HOSPITALS)[depth][limit]
+            own = full[1][ends(self.market, full[1])[DOCTORS] == doctor]
+            could_move = np.any(doctors.rank[own] >= doctors.rank[pair])
+            if could_move or rank < bar or (side == HOSPITALS and rank == bar):
+                break
+            place = self.names[HOSPITALS][hospital]
+            text = (
+                f"{place} had room, but its {full[0]}" if has_room else f"At {place}, the {full[0]}"
+            )
+            ranks = "ranks" if level.kind == "supervisors" else f"{place} ranks"
+            if rank == bar:
+                return (
+                    "lost on a tie",
+                    f"{text}, and {ranks} {name} equal to the last one taken. "
+                    "The breaking of that tie decided it.",
+                )
+            ending = f", and {ranks} {name} lower." if len(full[1]) else "."
+            return f"{level.kind[:-1]} full", text + ending
+        return None
 
     def free_choices(self, side: int, agents: Array, most: int) -> list[Fact]:
         """Deleted agents who could stay if one of equal price went in their place."""

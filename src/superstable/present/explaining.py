@@ -23,7 +23,7 @@ from .chain import shortest_chain
 from .choice_left import agent_choice, fairness_section
 from .facts import Explanation, Fact, Section, fact_about
 from .history import History
-from .supervised import supervised_reasons
+from .nested_reasons import nested_reasons
 from .verifying import Checkable, load_result
 
 TIES_SHOWN = 10
@@ -86,9 +86,9 @@ def _is_default_repair(result: Result) -> bool:
 
 def _reasons(instance: Instance, market: Market) -> tuple[Fact, ...]:
     """Why this market has no super-stable matching, or nothing if it has one."""
-    if (merged := market[HOSPITALS].supervisors) is not None:
+    if market[HOSPITALS].is_nested():
         outcome = propose(market, DOCTORS)
-        return tuple(supervised_reasons(instance, outcome, merged)) if outcome.deficit else ()
+        return tuple(nested_reasons(instance, outcome)) if outcome.deficit else ()
     first = History(instance, market, DOCTORS)
     if first.outcome.deficit == 0:
         return ()

@@ -9,6 +9,7 @@ from ..arrays.basics import Array, Ints, indices, run_starts
 from ..arrays.kernels import ScalarKernel
 from ..arrays.sorting import sort_order
 from ..market.arranging import submarket
+from ..market.levels import levels_of, limits_over, own_depth
 from ..market.lists import DOCTORS, HOSPITALS, Market, open_agents
 from ..matching.procedure import Outcome
 from ..optimize.clock import Clock
@@ -43,10 +44,13 @@ def troubled_parts(outcome: Outcome, *, through_closed: bool = False) -> Parts:
         is_open[HOSPITALS][doctors.partner] | through_closed
     )
     one, other = doctors.owner()[joins], doctors.partner[joins]
-    if (merged := hospitals.supervisors) is not None:  # each hospital joins one of its colleagues
-        colleague, listed = np.zeros(len(merged.capacity), np.int32), np.unique(other)
-        colleague[merged.of[listed]] = listed + doctors.agents
-        one, other = np.append(one, colleague[merged.of[listed]]), np.append(other, listed)
+    for depth, level in list(enumerate(levels_of(hospitals)))[own_depth(hospitals) + 1 :]:
+        # Each hospital joins one of its colleagues under a shared limit.
+        limit, listed = limits_over(outcome.market, HOSPITALS, joins)[depth], doctors.partner[joins]
+        colleague = np.zeros(len(level.capacity), np.int32)
+        colleague[limit] = listed + doctors.agents
+        listed, first = np.unique(listed, return_index=True)
+        one, other = np.append(one, colleague[limit[first]]), np.append(other, listed)
     root = np.arange(doctors.agents + hospitals.agents, dtype=np.int32)
     _join.sized(doctors.pairs + len(root))(one, other + np.int32(doctors.agents), root)
     deficit = np.bincount(root, np.concatenate(outcome.shortfalls()), len(root)).round()

@@ -58,8 +58,6 @@ class Recipe:
         limits.require_within("the market", self.doctors * self.length, limits.MAX_PAIRS, "pairs")
         for name in ("capacity", "supervisor_capacity", "places"):
             limits.require_within(name, getattr(self, name), limits.MAX_CAPACITY, "seats")
-        if self.supervisors and self.places > 1:
-            raise InputError("--supervisors cannot go with --places above 1")
         if self.supervisor_capacity and not self.supervisors:
             raise InputError("--supervisor-capacity needs --supervisors")
         limits.require_within("grades", self.grades, 10**6, "grades")

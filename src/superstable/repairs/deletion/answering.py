@@ -12,6 +12,7 @@ from ...errors import InternalError
 from ...market.instance import Instance
 from ...market.kinds import Status
 from ...market.lists import DOCTORS, HOSPITALS, Market
+from ...market.support import seen_by
 from ...matching.procedure import propose
 from ...matching.proposals import readmitted
 from ...optimize.clock import Clock
@@ -22,13 +23,14 @@ from ..search.requests import stated_bound, terms_of
 from ..search.task import TOLERANCE
 from .task import DeletionTask
 
-MOST_RETRIED = 200  # with supervisors, each takes a run of the procedure
+MOST_RETRIED = 200  # under nested limits, each takes a run of the procedure
 
 
 class Deletion:
     """One question about one market, and what a single run of the procedure says of it."""
 
     def __init__(self, instance: Instance, question: DeleteQuestion) -> None:
+        instance = seen_by(instance, "repair --delete")
         self.instance, self.question = instance, question
         sides = question.open_sides()
         self.one_sided = len(sides) == 1 or question.sides != "both"
@@ -119,7 +121,7 @@ def _without_needless(task: DeletionTask, gone: Mask) -> Mask:
     """Bring back the agents whose price is too small to notice, where the repair holds."""
     gone = gone.copy()
     slight = task.price <= 2 * TOLERANCE * task.price[gone].sum()
-    if task.market[HOSPITALS].supervisors is not None:
+    if task.market[HOSPITALS].is_nested():
         for agent in indices(gone & slight)[:MOST_RETRIED]:
             gone[agent] = False
             gone[agent] = not task.is_repair(gone)

@@ -70,7 +70,7 @@ def effort(task: Deleting, side: int, most: int) -> float:
     lists = task.market[side]
     if (
         not task.market[1 - side].is_simple()
-        or lists.supervisors is not None
+        or lists.is_nested()
         or lists.agents > MOST_AGENTS
         or min(most, lists.agents) > 40
     ):

@@ -71,7 +71,7 @@ class DeletionWalk:
         self.proposing = [
             side for side in (HOSPITALS, DOCTORS) if task.market[1 - side].is_simple()
         ]
-        self.by_kernel = bool(self.proposing) and task.market[HOSPITALS].supervisors is None
+        self.by_kernel = bool(self.proposing) and not task.market[HOSPITALS].is_nested()
         self.proposing = self.proposing if self.by_kernel else [HOSPITALS, DOCTORS]
         prices = task.price[task.changeable & (task.price > 0)]
         self.typical = task.typical

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays.basics import Array, Floats, Ints, Mask, inverse
+from ...market.levels import level_lists, levels_of
 from ...market.lists import DOCTORS, HOSPITALS, Lists, Market
 
 Stretch = tuple[Array, Array, Array, Array | int]  # rows, first and end entries, coefficients
@@ -155,13 +156,16 @@ class Layout:
         )
         everyone = np.arange(self.agents)
         rows.add_rows("agents", everyone, -self.seats, self.seats, (everyone, first, end, -1))
-        if (merged := hospitals.supervisors) is not None:
-            pairs = hospitals.mirror[merged.position]
-            lists = Lists(merged.start, merged.hospital, merged.rank, pairs, merged.capacity)
-            self.chains.append(chain := _chain(rows, lists, pairs, 0, self.agents, False))
-            own = np.unique(merged.of, return_index=True)[1] + doctors.agents
-            stretch = np.arange(lists.agents), chain.first, chain.end, -1
-            rows.add_rows("supervisors", own, -chain.seats, chain.seats, stretch)
+        self.needed = np.ones(doctors.pairs, np.bool_)  # a pair under a limit of 0 blocks nothing
+        for level in (level for level in levels_of(hospitals) if level.kind != "seats"):
+            lists = level_lists(market, level)
+            chain = _chain(rows, lists, lists.mirror, 0, self.agents, False)
+            self.needed &= chain.seats[chain.owner] > 0
+            self.chains.append(chain._replace(seats=chain.seats.clip(1)))
+            if level.around is not None:  # its row stands at its first hospital; a quota has none
+                own = np.unique(level.around, return_index=True)[1] + doctors.agents
+                stretch = np.arange(lists.agents), chain.first, chain.end, -1
+                rows.add_rows(level.kind, own, -chain.seats, chain.seats, stretch)
         self.scale: Array = np.prod([chain.seats[chain.owner] for chain in self.chains], axis=0)
 
     def share(self, side: int) -> Array:
@@ -181,7 +185,8 @@ class Layout:
         )  # one stretch serves both
         above[DOCTORS] = pairs, own.first[own.owner], own.tie_first + joined, self.share(DOCTORS)
         itself = pairs, own.entry + joined, own.entry + 1, self.scale
-        rows.add_rows("pairs", own.owner, self.scale, self.scale, itself, *above, *excuses)
+        need = self.scale * self.needed
+        rows.add_rows("pairs", own.owner, need, self.scale, itself, *above, *excuses)
         if min(budgets) < math.inf:
             cuts = rows.add_entries(np.arange(self.agents))[0] + np.cumsum(
                 [0, *(len(c.seats) for c in self.chains[: HOSPITALS + 1])]
