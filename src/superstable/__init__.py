@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from .errors import InputError, InputWarning, InternalError, SuperstableError
     from .market.instance import Instance
     from .matching.algorithm_1 import algorithm_1
+    from .matching.lattice import Lattice, matchings
     from .output.writing import convert, write
     from .present.explaining import explain
     from .present.facts import Explanation
     from .present.inspecting import Inspection, inspect
+    from .present.lattice_plot import plot_lattice
     from .present.plots import plot_frontier, plot_market, plot_ranks
     from .present.reporting import report
     from .present.verifying import verify
@@ -40,6 +42,7 @@ __all__ = [
     "Inspection",
     "Instance",
     "InternalError",
+    "Lattice",
     "Questions",
     "Result",
     "SuperstableError",
@@ -52,7 +55,9 @@ __all__ = [
     "frontier",
     "generate",
     "inspect",
+    "matchings",
     "plot_frontier",
+    "plot_lattice",
     "plot_market",
     "plot_ranks",
     "plot_study",
@@ -76,12 +81,14 @@ _HOMES = {
     "reading.reading": "read",
     "market.instance": "Instance",
     "matching.algorithm_1": "algorithm_1",
+    "matching.lattice": "Lattice matchings",
     "allocation.allocating": "allocate",
     "allocation.solving": "solve",
     "output.writing": "convert write",
     "present.explaining": "explain",
     "present.facts": "Explanation",
     "present.inspecting": "Inspection inspect",
+    "present.lattice_plot": "plot_lattice",
     "present.plots": "plot_frontier plot_market plot_ranks",
     "present.reporting": "report",
     "repairs.frontier": "frontier",

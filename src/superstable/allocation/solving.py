@@ -1,12 +1,13 @@
 """`solve`: a stable matching of the market as it is."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, cast
 
 from ..market.instance import Instance, require_instance, require_plain
 from ..market.kinds import FAIRNESSES, Fairness, Lottery, Side, Stability
 from ..market.lists import SIDES, has_no_ties, is_plain
 from ..market.lookup import side_option
+from ..market.support import Verb, admit
 from ..matching.fairest import fairest
 from ..matching.procedure import propose
 from ..matching.strong import strong_matching
@@ -75,7 +76,7 @@ def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> R
 
 
 def _fairest_result(instance: Instance, question: SolveQuestion) -> Result:
-    require_plain(instance, f"--optimal {question.optimal}")
+    instance = admit(instance, cast(Verb, f"solve --optimal {question.optimal}"))
     outcome = propose(instance.market, question.proposers)
     if outcome.deficit:
         return Result(instance, question, "infeasible", certificate=outcome.certificate())

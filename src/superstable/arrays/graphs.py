@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .basics import Array, Ints, Mask, inverse
-from .kernels import Kernel
+from .kernels import ScalarKernel
 
 UNREACHED = -1
 
@@ -48,12 +48,18 @@ class Reached(NamedTuple):
     before: Ints
 
 
-@Kernel
+@ScalarKernel
 def _search(
-    tail: Ints, head: Ints, sources: Ints, later_arc: Ints, by_node: Ints, finished: Ints
+    tail: Ints,
+    head: Ints,
+    sources: Ints,
+    reached: Reached,
+    next_arc: Ints,
+    later_arc: Ints,
+    finished: Ints,
 ) -> None:
-    """Search depth first from each source in turn. `by_node` starts as three rows of -1."""
-    source, before, next_arc = by_node[0], by_node[1], by_node[2]
+    """Search depth first from each source in turn. `reached` and `next_arc` start as -1."""
+    source, before = reached
     for arc in range(len(tail)):
         later_arc[arc] = next_arc[tail[arc]]
         next_arc[tail[arc]] = arc
@@ -76,12 +82,13 @@ def _search(
 
 
 def _searched(graph: Graph, sources: Array) -> tuple[Reached, Ints]:
-    by_node = np.full((3, graph.nodes), UNREACHED, np.int32)
+    source, before, next_arc = np.full((3, graph.nodes), UNREACHED, np.int32)
+    reached = Reached(source, before)
     later_arc, finished = np.empty(len(graph.tail), np.int32), np.empty(graph.nodes, np.int32)
     _search.sized(graph.nodes + len(graph.tail))(
-        graph.tail, graph.head, sources.astype(np.int32), later_arc, by_node, finished
+        graph.tail, graph.head, sources.astype(np.int32), reached, next_arc, later_arc, finished
     )
-    return Reached(by_node[0], by_node[1]), finished
+    return reached, finished
 
 
 def reach(graph: Graph, sources: Array) -> Reached:

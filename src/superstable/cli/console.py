@@ -4,7 +4,7 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO, cast
 
@@ -20,6 +20,7 @@ class Unfailing:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self.failure: OSError | None = None
+        self.unread = False
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -40,6 +41,7 @@ class Unfailing:
         except OSError as error:
             if not isinstance(error, BrokenPipeError):  # that reader has just seen enough
                 self.failure = self.failure or error
+            self.unread = True
             _point_at_nothing(self._stream.fileno(), os.O_WRONLY)
 
 
@@ -71,6 +73,15 @@ def _write(stream: TextIO, text: str) -> None:
 
 def say(text: object) -> None:
     _write(sys.stdout, str(text))
+
+
+def say_pieces(pieces: Iterable[str]) -> None:
+    """Print a line of ASCII that may be too long to hold, for as long as anyone reads it."""
+    for piece in pieces:
+        sys.stdout.write(piece)
+        if getattr(sys.stdout, "unread", False):
+            break
+    say("")
 
 
 def say_json(document: Any) -> None:

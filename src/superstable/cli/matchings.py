@@ -1,5 +1,7 @@
 """The commands that match a market as it is."""
 
+import itertools
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -66,6 +68,32 @@ def solve(
             say(printable(f"      superstable {verb} {source} {options}".rstrip()))
     save(result, output)
     return EXIT_CODES[result.status]
+
+
+@command
+def matchings(
+    source: Input,
+    count: Annotated[bool, Option("--count", help="Count them, and leave the list out.")] = False,
+    limit: Annotated[int | None, option("N", "List at most this many.")] = None,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
+    as_json: AsJson = False,
+    output: Output = None,
+) -> int:
+    """Count and list the super-stable matchings, and say whose place can differ."""
+    check_output(output, RESULT_SUFFIXES, *source.paths)
+    instance = source.read()
+    with progress("finding the rotations"):
+        lattice = ss.matchings(instance, count=count, limit=limit, time_limit=time_limit)
+        exists = lattice.count > 0
+    show(lattice, as_json)
+    if not exists and not as_json:
+        names = (f"repaired{number or ''}.json" for number in itertools.count())
+        unused = next(name for name in names if not Path(name).exists())
+        say("\nTo break a few ties, and see what choice is left then:")
+        say(printable(f"  superstable repair {source} --ties --write-instance {unused}"))
+        say(f"  superstable matchings {unused}")
+    save(lattice, output)
+    return EXIT_CODES["solved" if exists else "infeasible"]
 
 
 @command

@@ -4,14 +4,15 @@ from typing import Annotated
 
 import superstable as ss
 
+from ..output.lattices import lattice_json
 from ..output.result_json import json_pieces
-from .console import say, say_json, tell
+from .console import say, say_json, say_pieces, tell
 from .inputs import option
 from .root import (
     output_option,
 )
 
-Saved = ss.Result | ss.Frontier | ss.Questions
+Saved = ss.Result | ss.Frontier | ss.Questions | ss.Lattice
 Output = Annotated[str | None, output_option("Save the answer as .json, .csv, .tsv or .xlsx.")]
 Aim = Annotated[str, option("KIND", "placed, first-choices, or lottery: the draw, improved.")]
 Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors or both.")]
@@ -20,6 +21,8 @@ Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors 
 def show(answer: "Saved | ss.Verification | ss.Explanation", as_json: bool) -> None:
     if as_json and isinstance(answer, ss.Result):
         say("".join(json_pieces(answer, ascii_only=True)))
+    elif as_json and isinstance(answer, ss.Lattice):
+        say_pieces(lattice_json(answer, ascii_only=True))
     elif as_json:
         say_json(answer.to_dict())
     elif isinstance(answer, Saved):

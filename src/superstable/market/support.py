@@ -61,6 +61,8 @@ def _following(*features: str) -> Support:
     return Support(follows, frozenset(RULES) - follows)
 
 
+# The choice that is left would mislead if some of the matchings broke a rule.
+_ONLY_FORBIDDEN = Support(frozenset({"forbidden"}), frozenset())
 SUPPORT: dict[Verb, Support] = {
     "allocate": _following(*SHAPES, *RULES),
     "report": _following(*SHAPES, *RULES),
@@ -69,9 +71,9 @@ SUPPORT: dict[Verb, Support] = {
     "explain": _following(*SHAPES),
     "solve --largest": _following(*SHAPES),
     "solve --stability strong": _following(),
-    "solve --optimal egalitarian": _following(),
-    "solve --optimal regret": _following(),
-    "matchings": _following(),
+    "solve --optimal egalitarian": _ONLY_FORBIDDEN,
+    "solve --optimal regret": _ONLY_FORBIDDEN,
+    "matchings": _ONLY_FORBIDDEN,
     "repair --ties": _following(),
     "repair --seats": _following(),
     "frontier": _following(),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays.basics import Ints, Mask
 from ..arrays.graphs import Graph, reachable
-from ..arrays.kernels import Kernel, inlined
+from ..arrays.kernels import ScalarKernel, inlined
 from ..market.lists import Lists, Market
 
 # A hospital's numbers share a row. All but the first two are positions in the hospitals' lists.
@@ -101,7 +101,7 @@ def _rotate(doctors: Lists, hospitals: Lists, work: _Work, cycle: Ints, rotation
         hospital[at, WORST], hospital[at, BAR], hospital[at, DEPTH] = worst, bar, OFF_PATH
 
 
-@Kernel
+@ScalarKernel
 def _make_rotations(doctors: Lists, hospitals: Lists, first: Ints, work: _Work) -> int:
     """Make rotations until none is left, and say how many. Cursors and bars move one way."""
     hospital, cursor, path = work.hospital, work.cursor, work.path
@@ -149,7 +149,7 @@ def _need(arcs: _Arcs, count: int, rotation: int, needed: int) -> int:
     return count + 1
 
 
-@Kernel
+@ScalarKernel
 def _find_needs(doctors: Lists, hospitals: Lists, work: _Work, never: int, arcs: _Arcs) -> int:
     """List what each rotation needs, and say how many arcs that is. `never` follows the last."""
     hospital, rank, count = work.hospital, doctors.rank, 0

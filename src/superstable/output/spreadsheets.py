@@ -2,6 +2,8 @@
 
 import csv
 import io
+import shutil
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -11,21 +13,31 @@ from ..errors import InputError, warn_of
 from ..market.kinds import FilePath
 from ..phrases import counted
 from ..tables.cells import guarded
-from .atomic import replacing, write_text
+from .atomic import replacing
 
 SHEET_ROWS = 1_048_576
 CELL_CHARACTERS = 32_767
+ROWS_AT_ONCE = 1_000
+SPOOLED_BYTES = 2**23  # a longer table waits on disk
 
 
 def write_rows(path: FilePath, rows: Iterable[Sequence[object]]) -> None:
-    text = io.StringIO()
+    from tempfile import SpooledTemporaryFile
+
     delimiter = "\t" if Path(path).suffix.lower() == ".tsv" else ","
-    csv.writer(text, delimiter=delimiter).writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    content = text.getvalue()
-    # Excel takes a file for UTF-8 only if it has the mark.
-    write_text(path, content if content.isascii() else "\ufeff" + content)
+    rest, all_ascii = iter(rows), True
+    with replacing(path) as draft, SpooledTemporaryFile(SPOOLED_BYTES) as body:
+        while batch := list(islice(rest, ROWS_AT_ONCE)):
+            text = io.StringIO()
+            csv.writer(text, delimiter=delimiter).writerows(
+                [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in batch
+            )
+            all_ascii &= text.getvalue().isascii()
+            body.write(text.getvalue().encode())
+        body.seek(0)
+        with draft.open("wb") as file:
+            file.write(b"" if all_ascii else BOM_UTF8)  # Excel needs the mark to read UTF-8
+            shutil.copyfileobj(body, file)
 
 
 def write_sheets(path: FilePath, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:

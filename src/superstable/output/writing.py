@@ -8,6 +8,7 @@ from typing import Any, cast
 from ..errors import InputError, require_one_of, warn_of
 from ..market.instance import Instance
 from ..market.kinds import FilePath, Source, WrittenFormat
+from ..matching.lattice import Lattice
 from ..reading.answer_sheets import holds_ranks
 from ..reading.reading import read
 from ..results.result import Frontier, Result
@@ -15,6 +16,7 @@ from ..results.ties_to_ask import Questions
 from ..tables.cells import clean_name, guarded
 from ..tables.options import BRACKET_FORMATS
 from .atomic import replacing, write_text
+from .lattices import lattice_json, lattice_sheets, lattice_table
 from .markets import bracket_text, instance_json, pair_rows, require_room
 from .result_json import json_pieces
 from .result_tables import sheets_of
@@ -33,11 +35,11 @@ def require_suffix(path: FilePath, allowed: tuple[str, ...]) -> str:
 
 
 def write(
-    item: Instance | Result | Frontier | Questions,
+    item: Instance | Result | Frontier | Questions | Lattice,
     path: FilePath,
     format: WrittenFormat | None = None,
 ) -> None:
-    """Save an instance, a result, a frontier or questions, replacing `path` once it is whole.
+    """Save an instance, or any verb's answer, replacing `path` once it is whole.
 
     The name's ending picks .json, .csv, .tsv or .xlsx, and for an instance also .txt (algmatch's
     layout). `format` overrides that for an instance: "json", "pairs", "algmatch", "glasgow",
@@ -47,20 +49,27 @@ def write(
     if isinstance(item, Instance):
         warn_of(_write_instance(item, path, format))
         return
-    if not isinstance(item, Result | Frontier | Questions) or format is not None:
+    if not isinstance(item, Result | Frontier | Questions | Lattice) or format is not None:
         raise InputError(
-            "write takes an Instance, or a Result, Frontier or Questions with no format"
+            "write takes an Instance, or a Result, Frontier, Questions or Lattice with no format"
         )
     suffix = require_suffix(path, RESULT_SUFFIXES)
     if isinstance(item, Questions) and holds_ranks(path):
         raise InputError(f"{path}: this sheet has ranks filled in, so it will not be replaced")
-    if suffix == ".json" and isinstance(item, Result):
+    if suffix == ".json" and isinstance(item, Result | Lattice):
+        pieces = (
+            json_pieces(item, ascii_only=False)
+            if isinstance(item, Result)
+            else lattice_json(item, ascii_only=False)
+        )
         with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(chain(json_pieces(item, ascii_only=False), "\n"))
+            file.writelines(chain(pieces, "\n"))
     elif suffix == ".json":
         write_text(path, json.dumps(item.to_dict(), ensure_ascii=False) + "\n")
     elif suffix == ".xlsx":
-        write_sheets(path, sheets_of(item))
+        write_sheets(path, lattice_sheets(item) if isinstance(item, Lattice) else sheets_of(item))
+    elif isinstance(item, Lattice):
+        write_rows(path, lattice_table(item))
     else:
         write_rows(path, next(iter(sheets_of(item).values())))
 

@@ -47,6 +47,10 @@ def verify(
     try:
         if stability is not None:
             require_one_of("stability", stability, STABILITIES)
+        if "count" in document and "status" not in document:
+            raise InputError(
+                f"{name}: verify checks one matching, not the count or the list from matchings"
+            )
         if "points" in document:
             return verify_frontier(instance, document, name)
         if stability not in (None, document.get("stability", "super")):
