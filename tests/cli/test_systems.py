@@ -1,6 +1,7 @@
 """Other systems, by simulation, and files that must not be replaced or left behind."""
 
 import errno
+import io
 import json
 import os
 import re
@@ -18,7 +19,7 @@ from typer.testing import CliRunner
 
 import superstable as ss
 from superstable import systems
-from superstable.cli import app
+from superstable.cli import app, console
 from superstable.optimize import runner
 from superstable.phrases import printable
 from superstable.studies import workers
@@ -236,6 +237,34 @@ def test_highs_prints_nothing_beside_the_json():
     code = "import highspy; from superstable.__main__ import main; main()"
     words = "repair", MARKET, "--delete", "both", "--certify", "--json"
     assert json.loads(python(code, *words).stdout)["status"] == "solved"
+
+
+@pytest.mark.parametrize(("system", "failed"), [("win32", False), ("linux", True)])
+def test_a_closed_pipe_is_an_invalid_argument_on_windows(system, failed, monkeypatch, tmp_path):
+    class Closed(io.FileIO):
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    simulate(monkeypatch, system)
+    with Closed(tmp_path / "pipe", "w") as pipe:
+        guarded = console.Unfailing(pipe)
+        guarded.write("text")
+    assert (guarded.failure is not None) == failed
+
+
+@pytest.mark.parametrize(
+    ("environment", "written"),
+    [({}, "Łucja Åberg\n".encode()), ({"PYTHONIOENCODING": "cp1252"}, b"\\u0141ucja \xc5berg\n")],
+)
+def test_names_survive_a_windows_pipe(environment, written, monkeypatch):
+    simulate(monkeypatch, "win32", **environment)
+    pipes = {name: io.BytesIO() for name in ("stdout", "stderr")}
+    for name, pipe in pipes.items():
+        monkeypatch.setattr(sys, name, io.TextIOWrapper(pipe, "cp1252", newline="\n"))
+    console.guard_streams()
+    console.say("Łucja Åberg")
+    print("Łucja Åberg", file=sys.stderr, flush=True)  # as the option parser does
+    assert [pipe.getvalue() for pipe in pipes.values()] == [written, written]
 
 
 def searched_with_a_child(monkeypatch):

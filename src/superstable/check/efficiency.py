@@ -3,7 +3,8 @@
 Draw an arrow for each move that keeps the matching stable: an agent to a partner that it does not
 mind, if it is within that partner's cutoff; a partner to each agent who could leave it; and, by way
 of the outside, from a free seat to an agent with a free place or to a seat that nobody wants. An
-exchange is a cycle, and docs/theory.md proves that no other improvement exists.
+exchange is a cycle, and docs/theory.md proves that no other improvement exists, unless there are
+supervisors or several places.
 """
 
 import numpy as np
@@ -64,7 +65,9 @@ def _supervisors_cutoffs(market: Market, matching: Array, cutoff: Array) -> list
     return [loose, np.minimum(loose, supervisors_bar(market, matching, merged))]
 
 
-def _seat_arrows(theirs: Lists, load: Array, cutoff: Array, above: Array, first: int) -> Arrows:
+def _seat_arrows(
+    theirs: Lists, load: Array, cutoff: Array, above: Array, first: int, cautious: bool
+) -> Arrows:
     """Between the seats and the outside, which is the last node, by way of any supervisors."""
     node, outside = first + np.arange(theirs.agents), first + theirs.agents + len(above)
     if (merged := theirs.supervisors) is None:
@@ -74,12 +77,19 @@ def _seat_arrows(theirs: Lists, load: Array, cutoff: Array, above: Array, first:
         idle, unwanted = own[merged.total(load) < merged.capacity], own[above == ANYONE]
         arrows = [(idle, 0 * idle + outside), (0 * unwanted + outside, unwanted)]
     has_room, spare = load < theirs.capacity, cutoff >= above[0 if merged is None else merged.of]
+    if cautious:
+        spare &= has_room | (cutoff == ANYONE)
     return [*arrows, (node[has_room], parent[has_room]), (parent[spare], node[spare])]
 
 
 def gainers(market: Market, matching: Array, side: int = DOCTORS) -> Ints:
-    """The agents of a side who would gain by an exchange. The matching must be weakly stable."""
+    """The agents of a side who would gain by a safe exchange. The matching must be weakly stable.
+
+    With both supervisors and several places, a full hospital that is wanted stays full, and a
+    newcomer must beat its supervisor's cutoff. Else a move within a supervisor might come to block.
+    """
     ours, theirs = market[side], market[1 - side]
+    cautious = theirs.supervisors is not None and not ours.is_unit()
     bar = np.repeat(rank_to_beat(market, matching, side), np.diff(ours.start))
     held = position_of(market, side, matching)
     leaving = held[ours.rank[held] == bar[held]]
@@ -96,12 +106,14 @@ def gainers(market: Market, matching: Array, side: int = DOCTORS) -> Ints:
         within = (
             rank <= (cutoff if merged is None else np.minimum(cutoff, above[merged.of]))[partner]
         )
+        if cautious and merged is not None:
+            within &= rank < above[merged.of[partner]]
         tail, head, gains = owner[willing[within]], first + partner[within], gain[within]
         arrows = [
             (tail, head),
             (first + ours.partner[leaving], owner[leaving]),
             (0 * free + outside, free),
-            *_seat_arrows(theirs, load[1 - side], cutoff, above, ours.agents),
+            *_seat_arrows(theirs, load[1 - side], cutoff, above, ours.agents, cautious),
         ]
         cyclic = _on_a_cycle(arrows, outside + 1, tail[gains], head[gains])
         if cyclic.any():

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TextIO, cast
 
+from .. import systems
 from ..optimize.clock import listener
 from ..phrases import printable
 
@@ -39,7 +40,7 @@ class Unfailing:
         try:
             yield
         except OSError as error:
-            if not isinstance(error, BrokenPipeError):  # that reader has just seen enough
+            if not systems.is_closed_pipe(error):  # that reader has just seen enough
                 self.failure = self.failure or error
             self.unread = True
             _point_at_nothing(self._stream.fileno(), os.O_WRONLY)
@@ -60,6 +61,8 @@ def guard_streams() -> Unfailing:
             # Else the next file to be opened takes this number. Read-only, so writes still fail.
             _point_at_nothing(descriptor, os.O_WRONLY if name == "stderr" else os.O_RDONLY)
             setattr(sys, name, os.fdopen(descriptor, "w" if descriptor else "r", closefd=False))
+    for stream in (sys.stdout, sys.stderr):
+        systems.keep_names_whole(stream)
     output = Unfailing(sys.stdout)
     sys.stdout, sys.stderr = cast(TextIO, output), cast(TextIO, Unfailing(sys.stderr))
     return output
