@@ -1,4 +1,4 @@
-"""`solve` with supervisors, and with several places, against brute force."""
+"""`solve` with supervisors, several places and upper quotas, against brute force."""
 
 import pytest
 from hypothesis import given
@@ -6,10 +6,12 @@ from hypothesis import strategies as st
 
 import superstable as ss
 from superstable.check.existence import balance
+from superstable.market.support import seen_by
 from superstable.matching.procedure import propose
 from tests.markets import assert_verifies, build, extended_markets
 
-kinds = pytest.mark.parametrize("kind", ["supervisors", "places", "both"])
+KINDS = ["supervisors", "places", "both", "quotas", "both+quotas"]
+kinds = pytest.mark.parametrize("kind", KINDS)
 sides = st.sampled_from(["doctors", "hospitals"])
 
 
@@ -45,10 +47,10 @@ def test_verify_finds_the_blocking_pairs_of_any_matching(kind, data, stability):
     assert set(found.blocking_pairs) == set(market.blocking(matching, stability))
 
 
-@pytest.mark.parametrize("kind", ["plain", "supervisors", "places", "both"])
+@pytest.mark.parametrize("kind", ["plain", *KINDS])
 @given(st.data(), st.sampled_from([0, 1]))
 def test_the_checker_reaches_the_same_deficit(kind, data, side):
-    market = build(data.draw(extended_markets(kind, 12, 7))).market
+    market = seen_by(build(data.draw(extended_markets(kind, 12, 7))), "solve").market
     assert balance(market, side).deficit == propose(market, side).deficit
 
 

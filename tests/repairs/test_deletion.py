@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import superstable as ss
 from tests.markets import assert_verifies, build, extended_markets, markets, removed
 
-KINDS = ["plain", "supervisors", "places", "both"]
+KINDS = ["plain", "supervisors", "places", "both", "supervisors+quotas"]
 PRICES = [[1], [0, 1, 2, 5], [0.1, 0.2, 0.3], [math.pi, math.e, 1e-3], [1, 3, 1e12]]
 
 

@@ -21,7 +21,7 @@ def advice(result: Record) -> list[str]:
     market, many = instance.market, instance.words.many(DOCTORS)
     options = f"--stability weak --seed {question.seed}"
     is_draw = isinstance(question, SolveQuestion)
-    if has_no_ties(market):
+    if instance.rulebook or has_no_ties(market):  # under rules, allocate has other matchings
         return []
     if market[DOCTORS].pairs > ADVISED_PAIRS:
         return [f"allocate {options} may do better for the {many}."] if is_draw else []

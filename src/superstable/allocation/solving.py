@@ -1,19 +1,20 @@
 """`solve`: a stable matching of the market as it is."""
 
 from dataclasses import replace
-from typing import Literal, cast
+from typing import Literal
 
-from ..market.instance import Instance, require_instance, require_plain
+from ..market.instance import Instance, require_instance
 from ..market.kinds import FAIRNESSES, Fairness, Lottery, Side, Stability
 from ..market.lists import SIDES, has_no_ties, is_plain
 from ..market.lookup import side_option
-from ..market.support import Verb, admit
+from ..market.support import admit, seen_by
 from ..matching.fairest import fairest
 from ..matching.procedure import propose
 from ..matching.strong import strong_matching
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..results.questions import AllocateQuestion, SolveQuestion
 from ..results.result import Result
+from ..results.verbs import verb_of
 from .advising import advice
 from .best_weak import best_weak, checked_result, drawn_matching
 
@@ -49,11 +50,13 @@ def solve(
     question = SolveQuestion(
         stability, side_option(optimal, instance.words), seed, lottery, bool(largest)
     )
+    instance = admit(instance, verb_of(question))
     with running(time_limit) as clock:
         return clock.stamped(answer_solve(instance, question, clock))
 
 
 def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> Result:
+    instance = seen_by(instance, verb_of(question))
     if question.optimal in FAIRNESSES:
         return _fairest_result(instance, question)
     side = question.proposers
@@ -76,7 +79,6 @@ def answer_solve(instance: Instance, question: SolveQuestion, clock: Clock) -> R
 
 
 def _fairest_result(instance: Instance, question: SolveQuestion) -> Result:
-    instance = admit(instance, cast(Verb, f"solve --optimal {question.optimal}"))
     outcome = propose(instance.market, question.proposers)
     if outcome.deficit:
         return Result(instance, question, "infeasible", certificate=outcome.certificate())
@@ -101,8 +103,6 @@ def firm_result(
             )
     if wanted in ("super", "weak"):
         return result
-    if wanted == "strong":
-        require_plain(instance, "--stability strong")
     found, proof = strong_matching(market, side, clock) if is_plain(market) else (None, None)
     if found is not None:
         result = checked_result(instance, question, "strong", found)

@@ -6,6 +6,7 @@ from typing import Any
 from ..errors import InputError
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS
+from ..market.support import feature_words, ignored
 from ..phrases import counted
 from ..results.fields import part_of
 from ..results.parsing import require_known_format, resolved_result
@@ -42,12 +43,17 @@ def verify_frontier(instance: Instance, document: Mapping[str, Any], name: str) 
         trusted += bool(found.on_trust)
     if problem := _order_problem(points, complete):
         return Verification((problem,))
+    rules = ignored(instance, "frontier")
+    if document.get("ignored_rules") not in (None, rules):
+        return Verification(('Its "ignored_rules" contradicts the question.',))
+    unkept = [f"It ignores the market's {feature_words(rules)}, and may break them."] * bool(rules)
     claims = [f"no repair beats the bounds of {counted(trusted, 'point')}"] if trusted else []
     claims += ["no trade-off is missing"] if complete and points[0][:2] != (0, 0) else []
     return Verification(
         checked=(
             "The question: every best trade-off between deleting on one side and on the other.",
             f"The matching is super-stable at each of {counted(len(points), 'point')}.",
+            *unkept,
         ),
         on_trust=tuple(f"That {claim} rests on the solver's word." for claim in claims),
     )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays.basics import Array
-from ..market.lists import DOCTORS, HOSPITALS, is_plain, position_of
+from ..market.lists import DOCTORS, HOSPITALS, position_of
 from ..phrases import figure
 from ..results.certificates import Rejections, Search
 from ..results.questions import AgentQuestion, DeleteQuestion, SeatQuestion, TiesQuestion, tidy
@@ -24,8 +24,6 @@ RepairQuestion = AgentQuestion | SeatQuestion
 def check_repair(question: RepairQuestion, result: Result, found: Findings) -> None:
     if result.stability != "super":
         raise FlawError("a repair must be super-stable")
-    if not isinstance(question, DeleteQuestion) and not is_plain(result.instance.market):
-        raise FlawError("such a repair is not supported in this market")
     proof, bound, impossible = (
         result.certificate,
         result.lower_bound or 0,

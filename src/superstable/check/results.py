@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..arrays.basics import Ints
-from ..market.instance import require_plain
 from ..market.levels import levels_of
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.lookup import named_pairs
 from ..market.names import same_text
 from ..market.nested import upper_quotas
+from ..market.support import feature_words, require_support, seen_by, supports
 from ..phrases import counted, figure, listing
 from ..results.record import changed_market
 from ..results.result import Result
+from ..results.verbs import verb_of
 from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence
 from .blocking import fragile_and_blocking, loads, overloaded
 from .changes import broken_market, change_problems
@@ -34,7 +35,11 @@ def verify_result(
 ) -> Verification:
     """`document` is where the result came from. Its summaries are checked where it has them."""
     if result.stability == "strong":
-        require_plain(result.instance, "strong stability")
+        require_support(result.instance, "solve --stability strong")
+    if not supports(result.instance, verb := verb_of(result.question)):
+        return Verification((f"It answers {verb}, which is not supported in this market.",))
+    if (seen := seen_by(result.instance, verb)) is not result.instance:
+        result = replace(result, instance=seen)
     debt = owed(result.question, result)
     named = document is None or document.get("question")
     found = Findings([f"The question: {debt.asked}."] if named else [], [], seek_strong)
@@ -68,6 +73,8 @@ def verify_result(
         check_claims(result, debt, found)
     except FlawError as flaw:
         return Verification((f"The certificate fails: {flaw}.",), checked=tuple(found.checked))
+    if rules := result.ignored_rules:
+        found.checked.append(f"It ignores the market's {feature_words(rules)}, and may break them.")
     if document and document.get("notes") and document["notes"] != list(result.instance.notes):
         found.checked.append(
             "Its notes on the input are from another reading, and were left aside."
@@ -139,6 +146,7 @@ def _summary_problems(result: Result, document: Mapping[str, Any]) -> list[str]:
         "choices": lambda: {str(choice): count for choice, count in result.choices.items()},
         "unmatched": lambda: sorted(result.unmatched),
         "lost_on_a_tie": lambda: sorted(result.lost_on_a_tie),
+        "ignored_rules": lambda: sorted(result.ignored_rules),
     }
 
     known = {*result.unmatched, *result.lost_on_a_tie}
@@ -150,7 +158,7 @@ def _summary_problems(result: Result, document: Mapping[str, Any]) -> list[str]:
         return {str(choice): n for choice, n in value.items()} if isinstance(value, dict) else value
 
     return [
-        f'Its "{key}" contradicts the matching.'
+        f'Its "{key}" contradicts the {"question" if key == "ignored_rules" else "matching"}.'
         for key, summary in summaries.items()
         if document.get(key) is not None and stated(key) != summary()
     ]

@@ -1,6 +1,7 @@
 """What rules do to a market's lists: a fixed pair is always there, and a forbidden pair never."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,13 +10,29 @@ from .arranging import arrange, supervised
 from .draft import Unreturned
 from .lists import DOCTORS, HOSPITALS, Market, ends, find_pairs
 from .names import Names
-from .rules import PairRule
+from .rules import GroupRule, HospitalRule, PairRule, Rule, Rulebook
 
 
 def agents_of(names: tuple[Names, Names], rules: Sequence[PairRule]) -> tuple[Ints, Ints]:
     doctors = [names[DOCTORS].index[rule.doctor] for rule in rules]
     hospitals = [names[HOSPITALS].index[rule.hospital] for rule in rules]
     return np.array(doctors, np.int32), np.array(hospitals, np.int32)
+
+
+def rules_among(book: Rulebook, names: tuple[Names, Names]) -> Rulebook:
+    """The rules for those agents who are left. A group goes on without a member who is not."""
+    doctors, hospitals = (side.index for side in names)
+    rules: list[Rule] = []
+    for rule in book:
+        left = tuple(name for name in rule.doctor_names() if name in doctors)
+        if isinstance(rule, GroupRule):
+            rules += [replace(rule, doctors=left)] if len(left) > 1 else []
+        elif left == rule.doctor_names() and (
+            not isinstance(rule, HospitalRule | PairRule) or rule.hospital in hospitals
+        ):
+            rules.append(rule)
+    categories = {name: own for name, own in book.categories.items() if name in doctors}
+    return Rulebook(tuple(dict.fromkeys(rules)), categories)
 
 
 def with_added(

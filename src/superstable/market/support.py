@@ -10,6 +10,7 @@ from ..errors import InputError, warn_of
 from ..phrases import listing
 from .instance import Instance
 from .lists import DOCTORS, HOSPITALS
+from .nested import under_quotas
 from .rules import Quota, Rule
 
 Verb = Literal[
@@ -54,6 +55,7 @@ RULES = {
 class Support(NamedTuple):
     follows: frozenset[str]
     ignores: frozenset[str]  # with a warning, and the result records them
+    nests: bool = False  # whether it takes the upper quotas as limits in the market
 
 
 def _following(*features: str) -> Support:
@@ -61,14 +63,19 @@ def _following(*features: str) -> Support:
     return Support(follows, frozenset(RULES) - follows)
 
 
+def _nesting(*features: str) -> Support:
+    return _following("upper_quotas", *features)._replace(nests=True)
+
+
 # The choice that is left would mislead if some of the matchings broke a rule.
 _ONLY_FORBIDDEN = Support(frozenset({"forbidden"}), frozenset())
 SUPPORT: dict[Verb, Support] = {
     "allocate": _following(*SHAPES, *RULES),
     "report": _following(*SHAPES, *RULES),
-    "solve": _following(*SHAPES),
-    "repair --delete": _following(*SHAPES),
-    "explain": _following(*SHAPES),
+    "solve": _nesting(*SHAPES),
+    "repair --delete": _nesting(*SHAPES),
+    "explain": _nesting(*SHAPES),
+    "frontier": _nesting(),
     "solve --largest": _following(*SHAPES),
     "solve --stability strong": _following(),
     "solve --optimal egalitarian": _ONLY_FORBIDDEN,
@@ -76,7 +83,6 @@ SUPPORT: dict[Verb, Support] = {
     "matchings": _ONLY_FORBIDDEN,
     "repair --ties": _following(),
     "repair --seats": _following(),
-    "frontier": _following(),
     "ask": _following(),
     "explain --trace": _following(),
     "--answers": _following(*RULES),
@@ -104,7 +110,7 @@ def feature_words(keys: list[str]) -> str:
 
 
 def refused(instance: Instance, verb: Verb) -> list[str]:
-    follows, ignores = SUPPORT[verb]
+    follows, ignores, _ = SUPPORT[verb]
     return [key for key in features(instance) if key not in follows and key not in ignores]
 
 
@@ -119,17 +125,20 @@ def ignored(instance: Instance, verb: Verb) -> list[str]:
     return [key for key in features(instance) if key in SUPPORT[verb].ignores]
 
 
-def seen_by(instance: Instance, verb: Verb) -> Instance:
-    """The instance for the verb to work on, or an `InputError` if the verb cannot."""
+def require_support(instance: Instance, verb: Verb) -> None:
     for key in refused(instance, verb)[:1]:
         raise InputError(f"{verb} is not supported in a market with {feature_words([key])}")
-    return instance
+
+
+def seen_by(instance: Instance, verb: Verb) -> Instance:
+    """The instance for the verb to work on. It is equal to the one given."""
+    return under_quotas(instance, SUPPORT[verb].nests)
 
 
 def admit(instance: Instance, verb: Verb) -> Instance:
-    """`seen_by`, with a warning of the rules that are ignored. Each public verb starts with it."""
-    seen = seen_by(instance, verb)
+    """Refuse what the verb does not support, warn of what it ignores, and give `seen_by`."""
+    require_support(instance, verb)
     if keys := ignored(instance, verb):
         note = f"{verb} ignores this market's {feature_words(keys)}. allocate follows every rule."
         warn_of([note], stacklevel=3)
-    return seen
+    return seen_by(instance, verb)

@@ -10,6 +10,7 @@ from ..market.levels import levels_of, limits_over, own_depth
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, is_plain, pair_at
 from ..market.lookup import spoken_names, spoken_supervisors
 from ..market.nested import upper_quotas
+from ..market.rules import Forbidden
 from ..phrases import counted, listing, ordinal
 from ..results.questions import DeleteQuestion
 from ..results.record import changed_market
@@ -73,6 +74,7 @@ class Outlook:
             other = unreturned.partner[at]
             text = f"{self.names[1 - side][other]} does not list {name} as acceptable."
             reasons.append((unreturned.rank[at], self.fact("not listed", text, side, agent, other)))
+        reasons += [reason for reason in self._forbidden(side, agent) if reason[0] <= bar]
         facts = tuple(
             fact._replace(text=f"{ordinal(rank + 1)} choice: {fact.text}")
             for rank, fact in sorted(reasons, key=lambda reason: reason[0])
@@ -86,6 +88,20 @@ class Outlook:
                 )
             facts = (Fact("remark", "It is closed." if closed else text),)
         return [Section(f"What {name} got", (placed,)), Section("Why not a better choice", facts)]
+
+    def _forbidden(self, side: int, agent: int) -> list[tuple[int, Fact]]:
+        """The agent's choices that a rule forbids, each with its rank."""
+        instance, lists, found = self.result.instance, self.market[side], []
+        stated = (instance.unruled or instance).market[side]
+        own = np.array(stated.of(agent), int)
+        for at in own[~np.isin(stated.partner[own], lists.partner[lists.of(agent)])]:
+            doctor, hospital = (agent, int(stated.partner[at]))[:: 1 - 2 * side]
+            rule = Forbidden(instance.names[DOCTORS][doctor], instance.names[HOSPITALS][hospital])
+            text = f"A rule says that {rule.words(self.words)}."
+            found.append(
+                (stated.rank[at], self.fact("forbidden", text, side, agent, stated.partner[at]))
+            )
+        return found
 
     def _why_not(self, side: int, agent: int, at: int, would_gain: bool) -> Fact:
         lists, theirs = self.market[side], self.market[1 - side]
@@ -146,7 +162,8 @@ class Outlook:
                 continue
             bar = level_bars(self.market, self.result.chosen, HOSPITALS)[depth][limit]
             own = full[1][ends(self.market, full[1])[DOCTORS] == doctor]
-            could_move = np.any(doctors.rank[own] >= doctors.rank[pair])
+            worst = rank_to_beat(self.market, self.result.chosen, DOCTORS)[doctor]
+            could_move = doctors.rank[pair] == worst and worst in doctors.rank[own]
             if could_move or rank < bar or (side == HOSPITALS and rank == bar):
                 break
             place = self.names[HOSPITALS][hospital]

@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..errors import InputError, require_count
-from ..market.instance import Instance, require_instance, require_plain
+from ..market.instance import Instance, require_instance
 from ..market.kinds import FAIRNESSES, AgentName
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, is_plain
 from ..market.lookup import find_agent
+from ..market.support import admit, seen_by
 from ..matching.algorithm_1 import Edges, algorithm_1
 from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
-from ..repairs.repairing import repair
+from ..repairs.deletion.answering import Deletion
 from ..repairs.ties.asking import next_questions
 from ..results.questions import DeleteQuestion
 from ..results.record import changed_market
@@ -53,18 +54,22 @@ def explain(
     if trace:
         if agent is not None or result is not None:
             raise InputError("--trace shows Algorithm 1, so it cannot go with --agent or a result")
-        return Explanation(tuple(_trace(instance)))
+        return Explanation(tuple(_trace(admit(instance, "explain --trace"))))
+    if result is None:
+        instance = admit(instance, "explain")
     if agent is None:
         repairs = [] if result is None else [load_result(instance, result)]
         if not repairs and is_plain(instance.market):
-            repairs = [repair(instance, SIDES[instance.market[HOSPITALS].is_unit()])]
+            repairs = [_deletion(instance, SIDES[instance.market[HOSPITALS].is_unit()], time_limit)]
         with running(time_limit) as clock:
             sections = market_sections(instance, repairs, require_count("seed", seed), clock)
         sections += [fairness_section(fair) for fair in repairs if fair.optimal in FAIRNESSES]
         return Explanation(tuple(sections))
     side, index = find_agent(instance, agent, "--agent")
     chosen = (
-        repair(instance, time_limit=time_limit) if result is None else load_result(instance, result)
+        _deletion(instance, "hospitals", time_limit)
+        if result is None
+        else load_result(instance, result)
     )
     if not chosen.found:
         raise InputError(f"the result is {chosen.status}, so it places nobody")
@@ -78,6 +83,11 @@ def explain(
     if chosen.optimal in FAIRNESSES:
         about.append(agent_choice(instance, side, index))
     return Explanation((context, *about))
+
+
+def _deletion(instance: Instance, sides: str, time_limit: float | None) -> Result:
+    with running(time_limit) as clock:
+        return clock.stamped(Deletion(instance, DeleteQuestion(sides)).answer(clock))
 
 
 def _is_default_repair(result: Result) -> bool:
@@ -113,6 +123,7 @@ def _whom_to_ask(questions: Questions) -> Section:
 def market_sections(
     instance: Instance, repairs: list[Result], seed: int, clock: Clock
 ) -> list[Section]:
+    instance = seen_by(instance, "explain")
     if not (reasons := _reasons(instance, instance.market)):
         text = "It stays stable however the ties are broken, so nothing needs to change."
         return [Section("A super-stable matching exists", (Fact("exists", text),))]
@@ -150,7 +161,6 @@ def _why_deleted(outlook: Outlook, side: int, agent: int) -> list[Section]:
 
 
 def _trace(instance: Instance) -> list[Section]:
-    require_plain(instance, "--trace")
     if instance.pair_count > MOST_TRACED_PAIRS:
         raise InputError(
             f"--trace is for markets of up to {MOST_TRACED_PAIRS} pairs, "
@@ -168,7 +178,10 @@ def _trace(instance: Instance) -> list[Section]:
         )
         for t, (P, Q, R) in enumerate(run.rounds, 1)
     ]
-    critical = ", ".join(repair(instance).deleted["hospitals"]) or "none"
+    outcome = propose(instance.market, DOCTORS)
+    critical = (
+        ", ".join(instance.names[HOSPITALS].take(outcome.critical(outcome.taken()))) or "none"
+    )
     ending = Fact("trace", f"Critical {instance.words.many(HOSPITALS)}: {critical}")
     return [
         *sections,

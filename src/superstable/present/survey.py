@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ..allocation.allocating import answer_allocate
 from ..allocation.solving import answer_solve
 from ..market.instance import Instance
-from ..market.lists import DOCTORS, HOSPITALS, is_plain
+from ..market.lists import DOCTORS, HOSPITALS
+from ..market.support import supports
 from ..optimize.clock import Clock
 from ..repairs.deletion.answering import Deletion
 from ..repairs.frontier import answer_frontier
@@ -51,11 +52,12 @@ def survey(instance: Instance, question: AllocateQuestion, clock: Clock) -> Surv
 
     # From the mildest change to the most drastic. A job's weight is its claim on the time that
     # is left. Linear ones have none, and always run.
-    plain, many = is_plain(instance.market), instance.words.many
+    many, traced = instance.words.many, supports(instance, "frontier")
     jobs: list[tuple[str, float, Callable[[Clock], Result]]] = []
-    if plain:
+    if supports(instance, "repair --ties"):
+        jobs.append((TIES, 2, partial(answer_ties, instance, TiesQuestion("both"))))
+    if supports(instance, "repair --seats"):
         jobs += [
-            (TIES, 2, partial(answer_ties, instance, TiesQuestion("both"))),
             ("Add seats", 0.5, partial(answer_seats, instance, SeatQuestion("add"))),
             ("Remove seats", 1, partial(answer_seats, instance, SeatQuestion("remove"))),
         ]
@@ -64,12 +66,12 @@ def survey(instance: Instance, question: AllocateQuestion, clock: Clock) -> Surv
             (f"Delete {many(side)}", not instance.market[side].is_simple(), deleting(label))
         )
     jobs.append((BOTH, 2, deleting("both")))
-    left = FRONTIER_WEIGHT * plain + sum(weight for _, weight, _ in jobs)
+    left = FRONTIER_WEIGHT * traced + sum(weight for _, weight, _ in jobs)
     for label, weight, job in jobs:
         clock.say(label)
         its_clock = clock.share(weight / left, label)
         options[label] = None if weight and clock.expired else job(its_clock)
         left -= weight
-    traced = plain and not clock.expired
+    traced = traced and not clock.expired
     frontier = answer_frontier(instance, clock.share(1, "Trade-offs")) if traced else None
     return Survey(best, lottery, options, frontier)

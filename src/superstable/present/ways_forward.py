@@ -8,13 +8,14 @@ import numpy as np
 from ..allocation.solving import answer_solve
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
+from ..market.support import seen_by
 from ..matching.procedure import propose
 from ..optimize.clock import Clock, running
 from ..phrases import counted
-from ..repairs.repairing import repair
+from ..repairs.seats import answer_seats
 from ..repairs.ties.cover import cheapest_cover
 from ..results.certificates import Rejections
-from ..results.questions import SolveQuestion
+from ..results.questions import SeatQuestion, SolveQuestion
 from ..results.result import Result
 from ..results.summary import placed_phrase, share_if_large
 from ..results.verdicts import ADJECTIVE, change_phrase
@@ -38,7 +39,9 @@ def ways_forward(failed: Result, time_limit: float | None) -> list[Way]:
 
 def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
     kept, who = "With nothing changed, there is a best allocation to be had.", "some agents"
-    if instance.pair_count <= MOST_TRIED_PAIRS:
+    if instance.rulebook:  # a matching that ignores them says nothing of allocate's
+        kept = "With nothing changed, there may be an allocation that keeps every rule."
+    elif instance.pair_count <= MOST_TRIED_PAIRS:
         best = answer_solve(instance, SolveQuestion("best"), clock)
         placed = f"a {ADJECTIVE[best.stability]} matching places {placed_phrase(best)}"
         kept = f"With nothing changed, {placed}."
@@ -55,7 +58,8 @@ def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
 
 
 def _repairs(failed: Result) -> Iterator[Way]:
-    instance, market, proof = failed.instance, failed.instance.market, failed.certificate
+    instance = seen_by(failed.instance, "repair --delete")
+    market, proof = instance.market, failed.certificate if instance is failed.instance else None
     linear = [side for side in (HOSPITALS, DOCTORS) if market[side].is_simple()]
     for side in linear:
         known = isinstance(proof, Rejections) and proof.proposers != side and proof.deficit
@@ -65,7 +69,7 @@ def _repairs(failed: Result) -> Iterator[Way]:
             text += f" That is {share:.0%} of them, so it may be no practical remedy."
         yield Way(text, "repair", f"--delete {SIDES[side]}")
     for seats in ("add", "remove") if is_plain(market) and market[DOCTORS].is_strict() else ():
-        text = f"So does {change_phrase(repair(instance, seats=seats))}."
+        text = f"So does {change_phrase(answer_seats(instance, SeatQuestion(seats), Clock()))}."
         yield Way(text, "repair", f"--seats {seats}")
     text = "Deleting from both sides may take fewer." if linear else "Some could be deleted."
     yield Way(text, "repair", "--delete both")

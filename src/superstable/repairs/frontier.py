@@ -4,8 +4,9 @@ import numpy as np
 
 from ..arrays.basics import Array, inverse
 from ..arrays.sorting import sort_order
-from ..market.instance import Instance, require_instance, require_plain
+from ..market.instance import Instance, require_instance
 from ..market.lists import DOCTORS
+from ..market.support import admit, seen_by
 from ..matching.procedure import propose
 from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..results.questions import DeleteQuestion
@@ -29,7 +30,7 @@ def frontier(instance: Instance, *, time_limit: float | None = DEFAULT_TIME_LIMI
     <Frontier: [(0, 1), (1, 0)]>
     """
     require_instance(instance)
-    require_plain(instance, "frontier")
+    instance = admit(instance, "frontier")
     with running(time_limit) as clock:
         return answer_frontier(instance, clock)
 
@@ -38,6 +39,7 @@ def answer_frontier(instance: Instance, clock: Clock) -> Frontier:
     from .frontier_curve import Curve
     from .search.settling import by_methods
 
+    instance = seen_by(instance, "frontier")
     task = DeletionTask(instance.market, np.ones(sum(map(len, instance.names))))
     agents, part, _ = troubled_parts(propose(instance.market, DOCTORS))
     by_size = inverse(sort_order(np.bincount(part)))

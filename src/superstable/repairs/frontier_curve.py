@@ -42,7 +42,7 @@ class Curve:
         self.upper = np.full(hospitals + 1, doctors)
         self.lower = np.zeros(hospitals + 1, np.int64)
         self.lower[0] = doctors
-        if task.market[HOSPITALS].is_unit():
+        if task.market[HOSPITALS].is_simple():
             self._at_least(hospitals - 1, 1)
         self.repairs: list[Ints] = [indices(ends[0])] * (hospitals + 1)
         self._add(ends[1])
@@ -143,7 +143,7 @@ class Curve:
     def _explore(self) -> None:
         """Find the fewest in all, and then lean on each side in turn."""
         whole = np.zeros(len(self.task.price), np.int32)
-        if not self.task.market[HOSPITALS].is_unit():  # then that end needs a search of its own
+        if not self.task.market[HOSPITALS].is_simple():  # then that end needs its own search
             price = np.where(self.task.everyone(HOSPITALS), 1, np.inf)
             end = Search(
                 Standing(DeletionTask(self.task.market, price), whole), self.clock.share(0.25)

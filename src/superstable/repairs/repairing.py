@@ -6,6 +6,7 @@ from ..errors import InputError
 from ..market.instance import Instance, require_instance
 from ..market.kinds import AgentName, Costs, Name, SeatChange, Sides
 from ..market.lookup import side_option
+from ..market.support import admit
 from ..optimize.clock import DEFAULT_TIME_LIMIT, running
 from ..results.questions import (
     DeleteQuestion,
@@ -69,14 +70,20 @@ def repair(
             others |= {"--keep": agent_names(keep) or None, "--certify": certify or None}
             for option in (option for option, value in others.items() if value is not None):
                 raise InputError(f"--seats changes only capacities, so it cannot go with {option}")
-            return clock.stamped(answer_seats(instance, SeatQuestion(seats), clock))
+            return clock.stamped(
+                answer_seats(admit(instance, "repair --seats"), SeatQuestion(seats), clock)
+            )
         if ties:
             from .ties.answering import answer_ties
 
             if delete is not None:
                 raise InputError("--ties deletes nobody, so it cannot go with --delete")
             asked = agent_question(TiesQuestion, instance, "both", budgets, costs, keep)
-            return clock.stamped(answer_ties(instance, asked, clock, certify))
+            return clock.stamped(
+                answer_ties(admit(instance, "repair --ties"), asked, clock, certify)
+            )
         sides = "hospitals" if delete is None else side_option(delete, instance.words)
         question = agent_question(DeleteQuestion, instance, sides, budgets, costs, keep)
-        return clock.stamped(Deletion(instance, question).answer(clock, certify))
+        return clock.stamped(
+            Deletion(admit(instance, "repair --delete"), question).answer(clock, certify)
+        )

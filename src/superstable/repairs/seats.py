@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays.basics import Array, indices
-from ..market.instance import Instance, require_plain
+from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, Market
+from ..market.support import seen_by
 from ..matching.procedure import Outcome, propose
 from ..optimize.clock import Clock
 from ..results.certificates import Search
@@ -18,7 +19,7 @@ from .deletion.answering import checked_matching
 
 
 def answer_seats(instance: Instance, question: SeatQuestion, clock: Clock) -> Result:
-    require_plain(instance, "--seats")
+    instance = seen_by(instance, "repair --seats")
     market, adding = instance.market, question.seats == "add"
     doctors, hospitals = market
     outcome = propose(market, HOSPITALS if adding else DOCTORS)

@@ -11,6 +11,7 @@ from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
 from ..market.lookup import named_pairs
 from ..market.names import Names
+from ..market.support import Verb, ignored
 from .certificates import STEPS, Certificate, Crowding, Leaf, Rejections, RotationProof, Search
 from .fields import PairNumbers
 from .questions import (
@@ -24,9 +25,11 @@ from .questions import (
     Unasked,
 )
 from .record import Record
+from .verbs import verb_of
 
 FORMAT = 1
 EXTENDED_FORMAT = 2  # of a market with supervisors or several places, which format 1 would misread
+RULED_FORMAT = 3
 TASKS: dict[type, str] = {
     SolveQuestion: "solve",
     AllocateQuestion: "allocate",
@@ -34,6 +37,13 @@ TASKS: dict[type, str] = {
     DeleteQuestion: "delete",
     TiesQuestion: "ties",
 }
+
+
+def heading(instance: Instance, verb: Verb) -> dict[str, Any]:
+    """The first keys of an answer: the format that its market needs, and any rules it ignored."""
+    if instance.rulebook:
+        return {"format": RULED_FORMAT, "ignored_rules": ignored(instance, verb)}
+    return {"format": FORMAT if is_plain(instance.market) else EXTENDED_FORMAT}
 
 
 def to_document(result: Record) -> dict[str, Any]:
@@ -49,7 +59,7 @@ def outline(result: Record) -> dict[str, Any]:
     """The document, with `PairNumbers` in it and in its certificate."""
     instance = result.instance
     return {
-        "format": FORMAT if is_plain(instance.market) else EXTENDED_FORMAT,
+        **heading(instance, verb_of(result.question)),
         "status": result.status,
         "stability": result.stability,
         "optimal": result.optimal,

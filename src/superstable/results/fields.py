@@ -73,7 +73,10 @@ def resolve_pairs(instance: Instance, rows: list[Any], place: str) -> Ints:
     )
     pairs = find_pairs(instance.market, doctor, hospital)
     for at in np.flatnonzero(pairs < 0)[:1]:
-        raise MismatchError(f"{place}: {rows[at][0]} and {rows[at][1]} do not both list each other")
+        stated = (instance.unruled or instance).market
+        listed = find_pairs(stated, doctor[[at]], hospital[[at]])[0] >= 0
+        cause = "are a forbidden pair" if listed else "do not both list each other"
+        raise MismatchError(f"{place}: {rows[at][0]} and {rows[at][1]} {cause}")
     return pairs
 
 

@@ -11,9 +11,10 @@ from ..market.kinds import FAIRNESSES, STABILITIES, STATUSES
 from ..market.limits import MAX_CAPACITY
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import as_name
+from ..market.support import seen_by
 from .certificate_parsing import certificate_from
 from .certificates import Crowding
-from .document import EXTENDED_FORMAT, FORMAT, TASKS
+from .document import EXTENDED_FORMAT, FORMAT, RULED_FORMAT, TASKS
 from .fields import number_of, pairs_under, part_of, resolve_agents, resolve_pairs, rows_of
 from .questions import (
     AllocateQuestion,
@@ -27,10 +28,11 @@ from .questions import (
 )
 from .record import Goal
 from .result import Result
+from .verbs import verb_of
 
 
 def require_known_format(document: Mapping[str, Any]) -> None:
-    if document.get("format", FORMAT) not in (FORMAT, EXTENDED_FORMAT):
+    if document.get("format", FORMAT) not in (FORMAT, EXTENDED_FORMAT, RULED_FORMAT):
         raise InputError(f"format {document['format']!r:.20} needs a newer release of superstable")
 
 
@@ -65,9 +67,10 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
     seed = document.get("seed")
     if seed is not None:
         require_count("seed", seed)
+    question = _question(instance, document, (len(doctors), len(hospitals)))
     return Result(
-        instance,
-        _question(instance, document, (len(doctors), len(hospitals))),
+        seen_by(instance, verb_of(question)),
+        question,
         document["status"],
         stability,
         pairs_under(instance, document, "matching"),

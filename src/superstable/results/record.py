@@ -8,14 +8,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..arrays.basics import NOTHING, Ints, indices
-from ..market.arranging import split_ties, submarket, supervised
 from ..market.instance import Instance
 from ..market.kinds import Fairness, Side, Stability, Status
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from ..market.lookup import named_pairs
-from ..market.names import Names
+from ..market.support import ignored
 from .certificates import Certificate, Crowding
 from .questions import Question
+from .repaired import repaired, with_changes
+from .verbs import verb_of
 
 
 class Goal(NamedTuple):
@@ -107,24 +108,17 @@ class Record:
                 breaks[SIDES[side]].setdefault(pair[side], []).append(pair[1 - side])
         return breaks
 
+    @property
+    def ignored_rules(self) -> list[str]:
+        """The kinds of rule that the market has, and that this question does not follow."""
+        return ignored(self.instance, verb_of(self.question))
+
     def repaired_instance(self) -> Instance:
-        """The market without the deleted agents, and with the new capacities or broken ties."""
-        names, market = self.instance.names, changed_market(self)
-        if any(map(len, self.moved_ahead)):
-            behind = np.ones((2, self.instance.pair_count), np.int32)
-            for side, pairs in enumerate(self.moved_ahead):
-                behind[side, pairs] = 0
-            market = split_ties(market, behind)
-        staying = [np.delete(np.arange(len(names[side])), self.removed[side]) for side in (0, 1)]
-        among = submarket(market, (staying[0], staying[1]))
-        if (merged := market[HOSPITALS].supervisors) is not None:  # the idle ones stay too
-            among = supervised(among, merged.of[staying[HOSPITALS]], merged.capacity)
-        return Instance(
-            (Names.of(names[0].take(staying[0])), Names.of(names[1].take(staying[1]))),
-            among,
-            self.instance.words,
-            supervisor_names=self.instance.supervisor_names,
-        )
+        """The market without the deleted agents, and with the new capacities or broken ties.
+
+        It keeps the rules of those who stay.
+        """
+        return repaired(self.instance, self.removed, self.seat_changes, self.moved_ahead)
 
 
 def changed_market(result: Record) -> Market:
@@ -132,14 +126,7 @@ def changed_market(result: Record) -> Market:
 
     Its ties are as they were, so that the pairs keep their numbers.
     """
-    doctors, hospitals = result.instance.market
-    capacity = hospitals.capacity.astype(np.int64)
-    for hospital, change in result.seat_changes.items():
-        capacity[hospital] += change
-    return (
-        doctors.without(result.removed[DOCTORS]),
-        hospitals.with_capacity(capacity).without(result.removed[HOSPITALS]),
-    )
+    return with_changes(result.instance.market, result.removed, result.seat_changes)
 
 
 def unmatched_doctors(result: Record) -> Ints:

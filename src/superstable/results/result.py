@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..market.instance import Instance
-from ..market.lists import is_plain
 from .display import as_html, as_text
-from .document import EXTENDED_FORMAT, FORMAT, to_document
+from .document import heading, to_document
 from .record import Record
 from .summary import frontier_parts, result_parts
 
@@ -81,8 +80,7 @@ class Frontier:
 
     def to_dict(self) -> dict[str, Any]:
         points = [point._asdict() | {"result": point.result.to_dict()} for point in self]
-        version = FORMAT if is_plain(self.instance.market) else EXTENDED_FORMAT
-        return {"format": version, "complete": self.complete, "points": points}
+        return heading(self.instance, "frontier") | {"complete": self.complete, "points": points}
 
     def __str__(self) -> str:
         return as_text(*frontier_parts(self.instance, self.points, self.complete))

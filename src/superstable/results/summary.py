@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.lookup import named_pairs, spoken_names
+from ..market.support import feature_words, ignored
 from ..phrases import counted, listing, ordinal
 from .display import Rows
 from .record import Record, changed_agents, tie_losses, unmatched_doctors
@@ -30,6 +31,10 @@ def large_losses(result: Record) -> list[str]:
         for side in (DOCTORS, HOSPITALS)
         if (share := large_share(result, side))
     ]
+
+
+def ignoring(rules: list[str]) -> list[str]:
+    return [f"This ignores the market's {feature_words(rules)}."] if rules else []
 
 
 def choices_phrase(result: Record, most: int = 5) -> str:
@@ -107,7 +112,7 @@ def _allocation(result: Record) -> tuple[Rows, list[str]]:
 
 
 def result_parts(result: Record) -> tuple[list[str], Rows, list[str]]:
-    lines = verdict(result) + large_losses(result)
+    lines = verdict(result) + ignoring(result.ignored_rules) + large_losses(result)
     lines += result.advise(result) if result.advise else []
     if result.found:
         lines += ["", *(f"{label}: {text}" for label, text in facts(result))]
@@ -124,6 +129,7 @@ def frontier_parts(
         "These are all the best trade-offs (proven)."
         if complete
         else "The search stopped early: some may be missing, and unproven ones may be beaten.",
+        *ignoring(ignored(instance, "frontier")),
     ]
     rows = [[words.many(0).capitalize(), words.many(1).capitalize(), "Placed", "Proven", "Deleted"]]
     last, shown = len(points) - 1, 2 * ROWS_SHOWN

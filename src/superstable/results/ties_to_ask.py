@@ -12,7 +12,7 @@ from ..market.lists import DOCTORS, HOSPITALS, SIDES, pair_at
 from ..market.lookup import spoken_names
 from ..phrases import counted
 from .display import Rows, as_html, as_text
-from .document import FORMAT
+from .document import heading
 from .summary import ROWS_SHOWN
 
 OPTIONS_SHOWN = 6
@@ -60,7 +60,8 @@ class Questions:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        document = {"format": FORMAT, "questions": [tie._asdict() for tie in self.questions]}
+        document = heading(self.instance, "ask")
+        document["questions"] = [tie._asdict() for tie in self.questions]
         return document | ({} if self.status in ("feasible", "solved") else {"status": self.status})
 
     def __eq__(self, other: object) -> bool:

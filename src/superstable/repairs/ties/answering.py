@@ -8,8 +8,9 @@ from ...arrays.basics import Ints, Mask, indices
 from ...check.blocking import is_stable
 from ...check.changes import broken_market
 from ...errors import InternalError
-from ...market.instance import Instance, require_plain
+from ...market.instance import Instance
 from ...market.lists import DOCTORS, HOSPITALS, ends, pair_at
+from ...market.support import seen_by
 from ...matching.procedure import Outcome, propose
 from ...optimize.clock import Clock
 from ...results.questions import TiesQuestion
@@ -37,7 +38,7 @@ def whole_change(task: TiesTask, outcome: Outcome, agents: Ints, change: Mask) -
 def answer_ties(
     instance: Instance, question: TiesQuestion, clock: Clock, certify: bool = False
 ) -> Result:
-    require_plain(instance, "--ties")
+    instance = seen_by(instance, "repair --ties")
     market, outcome = instance.market, propose(instance.market, DOCTORS)
     result = Result(instance, question, "solved", certificate=outcome.certificate())
     if outcome.deficit == 0:

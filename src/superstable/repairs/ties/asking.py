@@ -8,8 +8,9 @@ from ...allocation.best_weak import Shuffled, drawn_matching
 from ...arrays.basics import Array, Ints, Mask, indices
 from ...errors import require_count
 from ...market.arranging import with_pairs
-from ...market.instance import Instance, require_instance, require_plain
+from ...market.instance import Instance, require_instance
 from ...market.lists import DOCTORS, HOSPITALS, Market, ends, pair_at, position_of
+from ...market.support import admit
 from ...matching.lottery import lottery_matching
 from ...matching.procedure import propose
 from ...matching.pruning import possible_pairs
@@ -43,7 +44,7 @@ def ask(
     [Tie(side='hospital', name='x', tie=['a', 'b'])]
     """
     require_instance(instance)
-    require_plain(instance, "ask")
+    instance = admit(instance, "ask")
     with running(time_limit) as clock:
         return next_questions(instance, require_count("seed", seed), clock)
 
