@@ -5,7 +5,7 @@ import platform
 import sys
 import warnings
 
-from . import allocating, commands, exact, linear, reading, schemes, supervising, ties
+from . import allocating, commands, exact, lattices, linear, reading, schemes, supervising, ties
 
 BENCHMARKS = {
     function.__name__: function
@@ -16,6 +16,7 @@ BENCHMARKS = {
         *(supervising.supervised_dicts, supervising.supervised_growth),
         *(ties.ties, ties.ties_growth, ties.questions),
         *(exact.proofs, exact.certificates, exact.open_markets, exact.large, exact.frontiers),
+        *(lattices.lattice_counts, lattices.lattice_peer, lattices.fairest),
         *(schemes.wpi, schemes.strong, schemes.page),
     )
 }
