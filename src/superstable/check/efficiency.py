@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays.basics import NOTHING, Array, Ints, indices
 from ..arrays.kernels import Kernel
 from ..arrays.sorting import sorted_columns
-from ..market.lists import DOCTORS, Lists, Market, position_of
-from .blocking import ANYONE, loads, rank_to_beat, supervisors_bar
+from ..market.lists import DOCTORS, HOSPITALS, Lists, Market, position_of
+from .blocking import ANYONE, level_bars, loads, rank_to_beat
 
 Arrows = list[tuple[Array, Array]]
 
@@ -62,7 +62,7 @@ def _supervisors_cutoffs(market: Market, matching: Array, cutoff: Array) -> list
     loose = np.full(len(merged.capacity), ANYONE)
     has_room = loads(market, matching)[1] < hospitals.capacity
     np.minimum.at(loose, merged.of[has_room], cutoff[has_room])
-    return [loose, np.minimum(loose, supervisors_bar(market, matching, merged))]
+    return [loose, np.minimum(loose, level_bars(market, matching, HOSPITALS)[-1])]
 
 
 def _seat_arrows(

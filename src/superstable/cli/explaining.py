@@ -47,7 +47,7 @@ def explain(
     about: str | ss.Result | None = result
     with progress("explaining"):
         if stability is not None:
-            about = ss.solve(instance, typed(stability), seed=seed)
+            about = ss.solve(instance, typed(stability), seed=seed, time_limit=time_limit)
         elif result is None and (delete or agent) and not trace:
             about = ss.repair(instance, typed(delete), time_limit=time_limit)
         explanation = ss.explain(
