@@ -91,10 +91,10 @@ def frozen_lists(start: Array, partner: Array, rank: Array, mirror: Array, seats
 def supervised(market: Market, of: Array, capacity: Array) -> Market:
     """The market with these supervisors, whose ranks its hospitals' lists already hold."""
     doctors, hospitals = market
-    owner = np.repeat(of, np.diff(hospitals.start))
-    supervisor, rank, position = sorted_columns(owner, hospitals.rank, range(hospitals.pairs))
+    owner = hospitals.owner()
+    supervisor, rank, position = sorted_columns(of[owner], hospitals.rank, range(hospitals.pairs))
     start = list_starts(supervisor, rank, len(capacity), renumber=False)
-    supervisors = Supervisors(*map(frozen, (of, capacity, start, rank, position)))
+    supervisors = Supervisors(*map(frozen, (of, capacity, start, rank, position, owner[position])))
     return doctors, hospitals._replace(supervisors=supervisors)
 
 

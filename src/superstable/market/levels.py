@@ -41,7 +41,7 @@ def levels_of(lists: Lists) -> list[Level]:
     if quotas:
         levels.insert(0, Level("quotas", *quotas[2:], None))
     if supervisors:
-        levels.append(Level("supervisors", *supervisors[1:], supervisors.of))
+        levels.append(Level("supervisors", *supervisors[1:5], supervisors.of))
     return levels
 
 

@@ -21,8 +21,9 @@ class Supervisors(NamedTuple):
     of: Ints  # for each hospital
     capacity: Ints
     start: Ints
-    rank: Ints  # these two go by entry
+    rank: Ints  # these three go by entry
     position: Ints  # in the hospitals' lists
+    hospital: Ints
 
     def total(self, by_hospital: Array) -> Array:
         """The sum for each supervisor."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import NOTHING, Array, Ints, frozen
+from ..arrays.basics import NOTHING, Ints, frozen
 from ..arrays.kernels import ScalarKernel, inlined, prefetch
-from ..market.levels import Level, levels_of, own_depth
+from ..market.levels import levels_of
 from ..market.lists import DOCTORS, HOSPITALS, Lists, Market
 from .proposals import (
     AHEAD,
@@ -42,23 +42,38 @@ OPEN, COUNTED, FIRST, AFTER = range(1, 5)
 NONE, CALM = -1, -2  # in place of a link: the end of a chain, and being in none
 
 
+class _Entries(NamedTuple):
+    position: Ints
+    rank: Ints
+    innermost: Ints  # the limit
+
+
 class _Forest(NamedTuple):
     """The levels' entries lie end to end. Those of the seats are the hospitals' own positions."""
 
     limit: Ints  # a row for each
-    innermost: Ints  # by position
-    inside: Ints  # the positions of the entries before the seats' own
-    outside: Ints  # and of those after
+    inside: _Entries  # before those of the seats
+    innermost: Ints  # by position, if there are limits inside the seats
+    outside: _Entries
 
 
 @inlined
-def _position(forest: _Forest, entry: int) -> int:
-    at = entry - len(forest.inside)
-    if at < 0:
-        at = forest.inside[entry]
-    elif at >= len(forest.innermost):
-        at = forest.outside[at - len(forest.innermost)]
-    return at
+def _entry(hospitals: Lists, forest: _Forest, at: int, entry: int) -> tuple[int, int, int]:
+    """The position, the rank and the innermost limit of one of the entries of the limit `at`."""
+    inside, outside = forest.inside, forest.outside
+    own = entry - len(inside.rank)
+    beyond = own - len(hospitals.rank)
+    if beyond >= 0:
+        position, rank, at = (
+            outside.position[beyond],
+            outside.rank[beyond],
+            outside.innermost[beyond],
+        )
+    elif own < 0:
+        position, rank, at = inside.position[entry], inside.rank[entry], inside.innermost[entry]
+    else:
+        position, rank, at = own, hospitals.rank[own], forest.innermost[own] if own < entry else at
+    return position, rank, at
 
 
 @inlined
@@ -71,25 +86,25 @@ def _make_room(
     """
     limit, receiver = forest.limit, state.receiver
     entry = limit[full, WORST] - 1
-    while not state.offered[_position(forest, entry)]:
+    while not state.offered[_entry(hospitals, forest, full, entry)[0]]:
         entry -= 1
-    limit[full, WORST], worst = entry, _position(forest, entry)
-    entry = limit[full, BAR]
+    worst, last_tie, inner = _entry(hospitals, forest, full, entry)
+    limit[full, WORST], entry = entry, limit[full, BAR]
     while entry > limit[full, TOP]:
-        position = _position(forest, entry - 1)
-        if hospitals.rank[position] < hospitals.rank[worst]:
+        position, rank, own = _entry(hospitals, forest, full, entry - 1)
+        if rank < last_tie:
             break
         entry -= 1
-        if position < receiver[forest.innermost[position], CUT]:
-            receiver[forest.innermost[position], CUT] = position
+        if position < receiver[own, CUT]:
+            receiver[own, CUT] = position
             if state.offered[position]:
                 reject(state, position)
                 tail = lose_offer(state, hospitals.partner[position], agent, tail)
     limit[full, BAR], state.offered[worst] = entry, False
-    inner = forest.innermost[worst]
-    while inner != limit[full, PARENT]:
+    while inner != full:
         receiver[inner, KEPT] -= 1
         inner = limit[inner, PARENT]
+    receiver[full, KEPT] -= 1
     return tail
 
 
@@ -101,9 +116,11 @@ def _doctors_propose(doctors: Lists, hospitals: Lists, forest: _Forest, state: S
     while head != tail:
         if len(rank) > PREFETCH_FROM and head + 4 * AHEAD < (tail if tail > head else len(queue)):
             prefetch_coming_turns(doctors, hospitals, state, head)
-            soon = queue[head + AHEAD]
-            if proposer[soon, NEXT] < proposer[soon, END]:
-                prefetch(forest.limit, doctors.partner[proposer[soon, NEXT]])
+            soon = queue[head + 2 * AHEAD]
+            for at in range(
+                proposer[soon, NEXT], min(proposer[soon, NEXT] + 3, proposer[soon, END])
+            ):
+                prefetch(forest.limit, doctors.partner[at])
         agent = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
         first = at = proposer[agent, NEXT]
@@ -149,13 +166,18 @@ def _open_next_tie(
 ) -> int:
     """An innermost limit offers the tie. Any other lets the limits inside it do so."""
     limit, entry, logged = forest.limit, state.proposer[at, NEXT], state.totals[REJECTIONS]
-    tie = hospitals.rank[_position(forest, entry)]
-    while entry < state.proposer[at, END] and hospitals.rank[_position(forest, entry)] == tie:
-        position = _position(forest, entry)
-        if forest.innermost[position] == at:
+    tie = _entry(hospitals, forest, at, entry)[1]
+    while entry < state.proposer[at, END]:
+        position, rank, inner = _entry(hospitals, forest, at, entry)
+        if rank != tie:
+            break
+        if inner == at:
             offer(hospitals, doctors, state, at, position, 0)  # its own queue goes unused
         else:
-            _stir(limit, roots, forest.innermost[position], 0)  # their root has its turn now
+            _stir(limit, roots, inner, 0)  # their root has its turn now
+            if len(hospitals.rank) > PREFETCH_FROM and entry + AHEAD < state.proposer[at, END]:
+                soon = _entry(hospitals, forest, at, entry + AHEAD)[0]
+                prefetch(state.receiver, hospitals.partner[soon])
         entry += 1
     state.proposer[at, NEXT], limit[at, OPEN] = entry, tie + 1
     for lost in range(logged, state.totals[REJECTIONS]):
@@ -180,7 +202,7 @@ def _limits_propose(
                 proposer[at, HELD] < proposer[at, WANTS]
                 and entry < proposer[at, END]
                 and (
-                    parent == NONE or hospitals.rank[_position(forest, entry)] < limit[parent, OPEN]
+                    parent == NONE or _entry(hospitals, forest, at, entry)[1] < limit[parent, OPEN]
                 )
             ):
                 tail = _open_next_tie(hospitals, doctors, forest, state, roots, at, tail)
@@ -191,15 +213,22 @@ def _limits_propose(
                 limit[at, COUNTED], limit[at, AFTER], at = counted, CALM, parent
 
 
-def _positions(levels: list[Level]) -> Ints:
-    own: list[Array] = [np.asarray(level.position) for level in levels] or [NOTHING]
-    return own[0] if len(own) == 1 else frozen(np.concatenate(own))
+def _forest(hospitals: Lists, limit: Ints) -> _Forest:
+    quotas, supervisors = hospitals.quotas, hospitals.supervisors
+    inside = outside = _Entries(NOTHING, NOTHING, NOTHING)
+    innermost = frozen(quotas.of[hospitals.mirror]) if quotas else NOTHING
+    if quotas:
+        inside = _Entries(quotas.position, quotas.rank, frozen(innermost[quotas.position]))
+    if supervisors:
+        own = frozen(innermost[supervisors.position]) if quotas else supervisors.hospital
+        outside = _Entries(supervisors.position, supervisors.rank, own)
+    return _Forest(limit, inside, innermost, outside)
 
 
 def settle_nested(market: Market, side: int) -> State:
     """The procedure's end. The rows of the innermost limits come first, and count the offers."""
     hospitals, levels = market[HOSPITALS], levels_of(market[HOSPITALS])
-    own, pairs = own_depth(hospitals), hospitals.pairs
+    pairs = hospitals.pairs
     first = np.cumsum([0, *(len(level.capacity) for level in levels)])
     starts = [level.start[:-1] + depth * pairs for depth, level in enumerate(levels)]
     limits = hospitals._replace(
@@ -214,8 +243,7 @@ def settle_nested(market: Market, side: int) -> State:
     limit[:, PARENT] = NONE
     for depth, level in enumerate(levels[1:], 1):
         limit[first[depth - 1] : first[depth], PARENT] = first[depth] + level.around
-    innermost = quotas.of[hospitals.mirror] if quotas else hospitals.owner()
-    forest = _Forest(limit, innermost, _positions(levels[:own]), _positions(levels[own + 1 :]))
+    forest = _forest(hospitals, limit)
     size = pairs + doctors.agents + limits.agents
     if side == DOCTORS:
         state = fresh_state(doctors, limits)
