@@ -33,6 +33,15 @@ def ordinal(number: int) -> str:
     return f"{number}{({1: 'st', 2: 'nd', 3: 'rd'}).get(last, 'th')}"
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def spoken(name: str, noun: str) -> str:
+    """A name for use in a sentence, where a bare number needs its side: "Student 12"."""
+    return name if any(map(str.isalpha, name)) else f"{noun.capitalize()} {name}"
+
+
 def figure(value: float) -> str:
     whole = float(value).is_integer() and abs(value) < 2**63
     return f"{int(value):,}" if whole else f"{value:,.12g}"

@@ -46,6 +46,7 @@ class Instance:
     supervisor_names: Names | None = None
     asked: Mask | None = None  # for each side and pair, whether its tie there was on a sheet
     off_list: Mask | None = None  # for each pair, whether its doctor did not list it
+    takes_anyone: bool = False  # whether a hospital accepts whoever lists it, as the input was read
     rulebook: Rulebook = field(default_factory=Rulebook)
     unruled: "Instance | None" = None  # the market without its rules, so with its forbidden pairs
 

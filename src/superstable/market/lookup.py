@@ -4,7 +4,7 @@ from typing import TypeVar, cast
 
 from ..arrays.basics import Array
 from ..errors import InputError
-from ..phrases import Words, suggestion
+from ..phrases import Words, spoken, suggestion
 from .instance import Instance
 from .lists import DOCTORS, HOSPITALS, SIDES, ends
 from .names import Names, as_name, same_text
@@ -23,11 +23,7 @@ def spoken_supervisors(instance: Instance) -> Names:
 
 
 def _spoken(names: Names, noun: str) -> Names:
-    word = noun.capitalize()
-    return Names(
-        len(names),
-        lambda at: [n if any(map(str.isalpha, n)) else f"{word} {n}" for n in names.take(at)],
-    )
+    return Names(len(names), lambda at: [spoken(name, noun) for name in names.take(at)])
 
 
 def named_pairs(instance: Instance, pairs: Array) -> list[tuple[str, str]]:

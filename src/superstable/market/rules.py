@@ -6,9 +6,10 @@ A rule's words are here. Its rows are in `allocation/rule_rows.py`, and its chec
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar, TypeVar
 
-from ..phrases import Words, counted, listing
+from ..phrases import Words, counted, listing, spoken
 
 
 @dataclass(frozen=True)
@@ -20,15 +21,7 @@ class Rule:
         raise NotImplementedError
 
     def doctor_names(self) -> tuple[str, ...]:
-        return (self.doctor,) if isinstance(self, PairRule) else ()
-
-
-def _doctor(name: str, words: Words) -> str:
-    return name if any(map(str.isalpha, name)) else f"{words.doctor} {name}"
-
-
-def _hospital(name: str, words: Words) -> str:
-    return name if any(map(str.isalpha, name)) else f"{words.hospital} {name}"
+        return ()
 
 
 @dataclass(frozen=True)
@@ -41,6 +34,12 @@ class PairRule(Rule):
     doctor: str
     hospital: str
 
+    def doctor_names(self) -> tuple[str, ...]:
+        return (self.doctor,)
+
+    def joined(self, verb: str, words: Words) -> str:
+        return f"{spoken(self.doctor, words.doctor)} {verb} {spoken(self.hospital, words.hospital)}"
+
 
 @dataclass(frozen=True)
 class GroupRule(Rule):
@@ -50,7 +49,7 @@ class GroupRule(Rule):
         return self.doctors
 
     def who(self, words: Words) -> str:
-        return listing((_doctor(name, words) for name in self.doctors), len(self.doctors))
+        return listing((spoken(name, words.doctor) for name in self.doctors), len(self.doctors))
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ class Minimum(HospitalRule):
 
     def words(self, words: Words) -> str:
         least = counted(self.least, words.doctor)
-        return f"{_hospital(self.hospital, words)} runs only with at least {least}"
+        return f"{spoken(self.hospital, words.hospital)} runs only with at least {least}"
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class MustRun(HospitalRule):
     key = "must_run"
 
     def words(self, words: Words) -> str:
-        return f"{_hospital(self.hospital, words)} must run"
+        return f"{spoken(self.hospital, words.hospital)} must run"
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ class Fixed(PairRule):
     key = "fixed"
 
     def words(self, words: Words) -> str:
-        return f"{_doctor(self.doctor, words)} is fixed at {_hospital(self.hospital, words)}"
+        return self.joined("is fixed at", words)
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ class Forbidden(PairRule):
     key = "forbidden"
 
     def words(self, words: Words) -> str:
-        return f"{_doctor(self.doctor, words)} may not go to {_hospital(self.hospital, words)}"
+        return self.joined("may not go to", words)
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,9 @@ class Quota(HospitalRule):
             span = f"{'exactly' if self.least else 'at most'} {self.most:,}"
         else:
             span = f"{self.least:,} to {self.most:,}"
-        return f"{_hospital(self.hospital, words)} takes {span} of the category {self.category}"
+        return (
+            f"{spoken(self.hospital, words.hospital)} takes {span} of the category {self.category}"
+        )
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,12 @@ class Rulebook:
 
     def __len__(self) -> int:
         return len(self.rules)
+
+    @cached_property
+    def binds(self) -> bool:
+        """Whether any rule does more than take a pair out of the market."""
+        idle = (isinstance(r, Forbidden) or (isinstance(r, Minimum) and r.least < 2) for r in self)
+        return not all(idle)
 
     def of(self, kind: type[Kind]) -> list[Kind]:
         return [rule for rule in self.rules if isinstance(rule, kind)]
