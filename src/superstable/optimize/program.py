@@ -1,7 +1,7 @@
 """A mixed-integer program, built a block of rows or columns at a time."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,6 +26,10 @@ class Program:
     row_count: int = 0
     _limits: list[tuple[Array, Array]] = field(default_factory=list)
     _entries: list[tuple[Array, Array, Array]] = field(default_factory=list)
+
+    def copy(self) -> "Program":
+        parts = "cost", "upper", "integer", "_limits", "_entries"
+        return replace(self, **{name: getattr(self, name).copy() for name in parts})
 
     def add_columns(self, upper: Array, *, integer: bool) -> Ints:
         first = len(self.cost)
