@@ -1,0 +1,1 @@
+"""Allocations under rules, or close to a previous allocation."""
