@@ -7,7 +7,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .allocation.allocating import allocate
     from .allocation.solving import solve
     from .check.outcome import Verification
     from .errors import InputError, InputWarning, InternalError, SuperstableError
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
     from .matching.algorithm_1 import algorithm_1
     from .matching.lattice import Lattice, matchings
     from .output.writing import convert, write
+    from .present.allocating import allocate
     from .present.explaining import explain
     from .present.facts import Explanation
     from .present.inspecting import Inspection, inspect
@@ -82,7 +82,7 @@ _HOMES = {
     "market.instance": "Instance",
     "matching.algorithm_1": "algorithm_1",
     "matching.lattice": "Lattice matchings",
-    "allocation.allocating": "allocate",
+    "present.allocating": "allocate",
     "allocation.solving": "solve",
     "output.writing": "convert write",
     "present.explaining": "explain",

@@ -169,7 +169,7 @@ def test_ctrl_c_keeps_an_efficient_best_so_far():
     finally:
         listener.reset(token)
     assert result.status == "feasible"
-    assert "may not be the best" in str(result)
+    assert "not proven best" in str(result)
     assert_verifies(result)
 
 

@@ -139,7 +139,7 @@ class Truth:
         def fairest(kind, bound):
             return all(self.unfairness(kind, rival) >= bound for rival in self.stable("super"))
 
-        none = "(no weakly stable matching|none that does as well on that)"
+        none = "no (weakly stable matching|stable allocation)(?: that .*)?"
         return {
             "the question: .*|its notes on the input .*|the result is undecided.*": lambda: True,
             "strong stability was skipped.*|no safe exchange.*|it is stable under .*": lambda: True,
@@ -152,8 +152,10 @@ class Truth:
             "no weakly stable matching is as good for every doctor and better for one": efficient,
             "if its goals' bounds hold, .*": lambda: True,
             f"a weakly stable matching places {NUMBER}": lambda n: number(n) in map(len, weak),
-            f"{none} places more than {NUMBER}": lambda _, n: bounded("placed", number(n), True),
-            f"{none} has choice numbers that add up to less than {NUMBER}": (
+            f"{none} places more than {NUMBER} doctors?": (
+                lambda _, n: bounded("placed", number(n), True)
+            ),
+            f"{none} has less than {NUMBER} as the sum of its choice numbers": (
                 lambda _, n: bounded("choice sum", -number(n), False)
             ),
             rf"{none} gives more than {NUMBER} (\d)\w\w choices?": (

@@ -1,6 +1,6 @@
 """An allocation's aim as goals, which flows through the market meet one after another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays.basics import NOTHING, Array, Ints, indices
 from ..arrays.flows import Network, cheapest_circulation
 from ..market.lists import DOCTORS, Market, ends
-from ..results.questions import goal_label
+from ..results.goals import BLANK, BLANK_FORMS, CHOICE_SUM, OFF_LIST, PLACED, POINTS, UNLISTED, sign
 
 
 class Arcs(NamedTuple):
@@ -95,32 +95,48 @@ class Routes:
 
 
 class Aim:
-    """The goals of "placed" or "first-choices": each prices the pairs, and less is better."""
+    """Goals that each price the pairs, by their `choice_numbers`. Less is better."""
 
-    def __init__(self, name: str, market: Market, count: int = 0) -> None:
-        self.name, self.rank = name, market[DOCTORS].rank
-        self.count = count or (2 if name == "placed" else int(self.rank.max(initial=0)) + 1)
+    def __init__(self, names: Sequence[str], choice: Array, points: Sequence[int] = ()) -> None:
+        self.names, self.choice, self.points = names, choice, points
+        self.count = len(names)
 
-    def on(self, market: Market) -> "Aim":
-        """The same goals, in a market with fewer pairs."""
-        return Aim(self.name, market, self.count)
+    @classmethod
+    def placing(cls, market: Market) -> "Aim":
+        """The most placed, and then the least sum of the ranks."""
+        return cls([PLACED, CHOICE_SUM], market[DOCTORS].rank + np.int32(1))
 
-    def label(self, number: int) -> str:
-        return goal_label(self.name, number)
+    def on(self, pairs: Array) -> "Aim":
+        """The same goals, in the market of just these pairs."""
+        return Aim(self.names, self.choice[pairs], self.points)
+
+    def _by_choice(self, name: str, last: int) -> Array:
+        """What each choice number from 0 costs. The entry after `last` is for a blank form."""
+        worth = np.zeros(last + 2, np.int32)
+        if name == PLACED:
+            worth[:] = 1
+        elif name == CHOICE_SUM:
+            worth[:-1] = np.arange(last + 1)
+        elif name == POINTS:
+            worth[1 : 1 + min(last, len(self.points))] = self.points[:last]
+        elif name in (OFF_LIST, BLANK_FORMS):
+            worth[BLANK], worth[UNLISTED] = 1, name == OFF_LIST
+        elif (number := int(name.split()[-1])) <= last:
+            worth[number] = 1
+        return np.int32(sign(name)) * worth
+
+    def _cost(self, number: int, choice: Array) -> Array:
+        cost: Array = self._by_choice(self.names[number], int(choice.max(initial=0)))[choice]
+        return cost
 
     def goal(self, number: int) -> Array:
-        if self.name == "placed":
-            return self.rank + np.int32(1) if number else np.full(len(self.rank), -1, np.int32)
-        cost: Array = -(self.rank == number).astype(np.int32)
-        return cost
+        return self._cost(number, self.choice)
 
     def goals(self) -> Iterator[Array]:
         return map(self.goal, range(self.count))
 
     def values(self, matching: Array) -> list[int]:
         """What a matching costs under each goal. The least such list is the best."""
-        rank = self.rank[matching]
-        if self.name == "placed":
-            return [-len(rank), int(rank.sum()) + len(rank)]
-        values: list[int] = (-np.bincount(rank, minlength=self.count)).tolist()
-        return values
+        counts = np.bincount(self.choice[matching] - BLANK)
+        choices = np.arange(len(counts)) + BLANK
+        return [int(self._cost(number, choices) @ counts) for number in range(self.count)]

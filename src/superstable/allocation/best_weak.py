@@ -17,8 +17,8 @@ from ..optimize.clock import Clock
 from ..phrases import listing
 from ..results.certificates import Prices, Search
 from ..results.document import priced_groups
+from ..results.goals import PLACED, Goal, choice_numbers, goal_names
 from ..results.questions import AllocateQuestion, Question
-from ..results.record import Goal
 from ..results.result import Result
 from .aims import Aim, Optimum, Routes
 from .improvement import improved
@@ -83,22 +83,26 @@ def best_weak(
     if name == "lottery":
         chosen = improved(Routes(market), start_here, clock)
     else:
-        aim = Aim(name, market)
-        wanted = aim.count if isinstance(question, AllocateQuestion) else 1
+        aim, wanted = Aim.placing(market), 1
+        if isinstance(question, AllocateQuestion):
+            choice = choice_numbers(instance)[shuffled.original]
+            aim = Aim(goal_names(instance, question), choice, question.points)
+            wanted = aim.count
         search = AllocationSearch(market, aim, wanted, start_here, clock)
-        if name == "placed" and is_plain(market) and search.bounds[0] < search.values[0]:
+        if aim.names[0] == PLACED and is_plain(market) and search.bounds[0] < search.values[0]:
             tickets = lottery_tickets(instance, seed, "single")
             search.offer(large_matching(market, lambda s, at: tickets(s, shuffled.original[at])))
         search.run()
         chosen, methods = search.best, search.methods
         for at, (value, bound) in enumerate(zip(search.values, search.bounds, strict=True)):
-            goals.append(Goal(aim.label(at), abs(value), abs(bound)))
+            goals.append(Goal(aim.names[at], abs(value), abs(bound)))
         for goal, optimum in zip(goals, search.relaxed, strict=False):
             if abs(optimum.value) == goal.bound:
                 prices.append(shuffled.prices(goal.name, optimum))
             if abs(optimum.value) != goal.value:
                 break
-    most = goals[0].bound if name == "placed" else _most_placed(shuffled, chosen, prices)
+    places_first = bool(goals) and goals[0].name == PLACED
+    most = goals[0].bound if places_first else _most_placed(shuffled, chosen, prices)
     places = int(market[DOCTORS].capacity.sum())
     solver = listing(["flows", *methods], 1 + len(methods))
     return replace(
@@ -116,8 +120,8 @@ def best_weak(
 def _most_placed(shuffled: Shuffled, matching: Ints, prices: list[Prices]) -> int:
     """The size of a largest matching, whose certificate joins `prices`."""
     routes = Routes(shuffled.market)
-    optimum = next(routes.optima(routes.network, Aim("placed", routes.market).goals(), matching))
-    prices.append(shuffled.prices("placed", optimum))
+    optimum = next(routes.optima(routes.network, Aim.placing(routes.market).goals(), matching))
+    prices.append(shuffled.prices(PLACED, optimum))
     return -optimum.value
 
 

@@ -67,7 +67,7 @@ class Envy:
 
 def improved(routes: Routes, matching: Ints, clock: Clock) -> Ints:
     """An efficient matching that is as good for every doctor. No time limit cuts this short."""
-    aim = Aim("placed", routes.market)
+    aim = Aim.placing(routes.market)
     manners = 1 if routes.market[HOSPITALS].supervisors is None else 2
     rounds = idle = 0
     while idle < manners:

@@ -14,6 +14,7 @@ from ..market.arranging import with_pairs
 from ..market.lists import DOCTORS, Market, is_plain
 from ..matching.pruning import possible_pairs
 from ..optimize.clock import Clock
+from ..results.goals import MOST, PLACED
 from .aims import Aim, Optimum, Routes
 from .annealing import Annealer
 from .improvement import improved
@@ -38,7 +39,7 @@ class AllocationSearch:
         self.methods: list[str] = []
         self._best = start
         self._solved: list[tuple[list[int], int]] = []  # earlier goals' values, and the next bound
-        self._sums: dict[int, int] = {}
+        self._sums: dict[tuple[int, int], int] = {}
         self.relaxed = self._flows = self._relax()
         self._best = improved(self.routes, self._best, clock)
 
@@ -65,22 +66,25 @@ class AllocationSearch:
         return bounds
 
     def _counted_bound(self, values: list[int], goal: int) -> int:
-        doctors = self.routes.market[DOCTORS]
-        if self.aim.name == "placed" and goal:
-            return self._least_sum(-values[0])
-        left = int(np.minimum(doctors.capacity, np.diff(doctors.start)).sum()) + sum(values[:goal])
-        return max(-left, int(self.aim.goal(goal).sum()))
+        doctors, cost = self.routes.market[DOCTORS], self.aim.goal(goal)
+        if self.aim.names[0] == PLACED and goal:
+            return self._least_at_size(goal, -values[0])
+        left = int(np.minimum(doctors.capacity, np.diff(doctors.start)).sum())
+        left += sum(values[:goal]) if self.aim.names[goal].startswith(MOST) else 0
+        return max(-left, int(cost.clip(max=0).sum()))
 
-    def _least_sum(self, placed: int) -> int:
-        """The least sum of choice numbers of any matching of this size, stable or not."""
-        if placed not in self._sums and self.clock.expired:
-            return placed
-        if placed not in self._sums:
+    def _least_at_size(self, goal: int, placed: int) -> int:
+        """The least cost by this goal of any matching of this size or more, stable or not."""
+        if (goal, placed) not in self._sums:
+            cost = self.aim.goal(goal)
+            if self.clock.expired or goal > GOALS_POLISHED:
+                cheapest, most = int(cost.min(initial=1)), -self.relaxed[0].value
+                return cheapest * (most if cheapest < 0 else placed)
             network = self.routes.network._replace(low=self.routes.network.low.copy())
             network.low[-1] = placed
-            (optimum,) = self.routes.optima(network, iter([self.aim.goal(1)]), self._best)
-            self._sums[placed] = optimum.value
-        return self._sums[placed]
+            (optimum,) = self.routes.optima(network, iter([cost]), self._best)
+            self._sums[goal, placed] = optimum.value
+        return self._sums[goal, placed]
 
     def _open_goals(self) -> list[int]:
         gaps = enumerate(zip(self.values, self.bounds, strict=True))
@@ -115,7 +119,7 @@ class AllocationSearch:
         for goal in self._open_goals()[:1]:
             value, least = self.values[goal], max(self.bounds[goal], bound)
             limit = "at most" if least < 0 else "at least"
-            self.clock.say(f"{self.aim.label(goal)}: {abs(value):,}, {limit} {abs(least):,.0f}")
+            self.clock.say(f"{self.aim.names[goal]}: {abs(value):,}, {limit} {abs(least):,.0f}")
 
     def run(self) -> None:
         if self._going():
@@ -125,7 +129,7 @@ class AllocationSearch:
         market, clock = self.routes.market, self.clock
         windows, walkers = Windows(self.routes, self.aim, self.random), []
         if market[DOCTORS].pairs >= HEURISTICS_FROM_PAIRS:
-            if self.aim.name == "placed" and is_plain(market) and 0 in self._open_goals():
+            if self.aim.names[0] == PLACED and is_plain(market) and 0 in self._open_goals():
                 walkers = [Annealer(market, self._best, own) for own in self.random.spawn(2)]
                 self._anneal(walkers, clock.share(0.55))
             self._polish(windows, int(bool(walkers)), clock.share(0.4))
@@ -143,7 +147,7 @@ class AllocationSearch:
         if not kept.all():
             self.methods.append("pruning")
             self.routes = Routes(with_pairs(market, kept))
-            self.aim = self.aim.on(self.routes.market)
+            self.aim = self.aim.on(self.pairs)
             self._best = np.searchsorted(self.pairs, self._best).astype(np.int32)
             self._sums.clear()
             self._flows = self._relax()

@@ -1,18 +1,20 @@
 """Check what a weakly stable result claims: its lottery, its efficiency and its goals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays.basics import Array
 from ..market.lists import DOCTORS, Market, ends
 from ..results.certificates import Search
-from ..results.questions import goal_label
-from ..results.record import Goal
+from ..results.goals import PLACED, Goal, choice_numbers, goal_claim, says_nothing, sign
 from ..results.result import Result
-from ..results.verdicts import efficiency_sentence, goal_claim, stated_goals
+from ..results.verdicts import efficiency_sentence, rival_kind, stated_goals
 from .blocking import is_stable, loads
 from .efficiency import gainers
 from .findings import Findings, FlawError
-from .flow_bounds import FlowBounds, pair_costs
+from .flow_bounds import FlowBounds
+from .goal_values import pair_costs
 from .lotteries import check_lottery
 
 
@@ -52,40 +54,39 @@ def no_doctor_worse(market: Market, ours: Array, theirs: Array) -> bool:
     return bool(np.all(rank[ours[np.searchsorted(our_doctor, doctor) + place]] <= rank[theirs]))
 
 
-def check_goals(aim: str, count: int | None, result: Result, found: Findings) -> None:
-    """The values and bounds of an aim's first `count` goals, or of them all."""
-    market, goals = result.instance.market, stated_goals(result)
-    if count is None:
-        count = {"placed": 2, "lottery": 0}.get(aim, int(market[DOCTORS].rank.max(initial=0)) + 1)
-    if [goal.name for goal in goals] != [goal_label(aim, number) for number in range(count)]:
+def check_goals(names: list[str], points: Sequence[int], result: Result, found: Findings) -> None:
+    """The values and bounds of the goals with these names."""
+    instance, goals = result.instance, stated_goals(result)
+    if [goal.name for goal in goals] != names:
         raise FlawError("its goals are not those of its aim")
+    choice = choice_numbers(instance)
     for goal in goals:
-        cost = int(pair_costs(market[DOCTORS].rank[result.chosen], goal.name).sum())
-        if abs(cost) != goal.value or _as_cost(goal) > cost:
+        cost = int(pair_costs(choice[result.chosen], goal.name, points).sum())
+        if abs(cost) != goal.value or sign(goal.name) * goal.bound > cost:
             raise FlawError(f"the value or the bound of its goal {goal.name!r} is wrong")
         if result.status == "solved" and goal.value != goal.bound:
             raise FlawError(f"it says solved, but its goal {goal.name!r} falls short of the bound")
-    most = int(market[DOCTORS].capacity.sum() - (result.lower_bound or 0))
-    if aim != "placed":
-        _check_bounds(result, (Goal("placed", len(result.chosen), most),), found)
+    most = int(instance.market[DOCTORS].capacity.sum() - (result.lower_bound or 0))
+    if names[:1] != [PLACED]:
+        _check_bounds(result, (Goal(PLACED, len(result.chosen), most),), choice, points, found)
     elif most < goals[0].bound:
         raise FlawError("its lower bound is above what its goals say")
-    _check_bounds(result, goals, found)
+    _check_bounds(result, goals, choice, points, found)
 
 
-def _as_cost(goal: Goal) -> int:
-    return goal.bound if goal.name == "choice sum" else -goal.bound
-
-
-def _check_bounds(result: Result, goals: tuple[Goal, ...], found: Findings) -> None:
-    proof, market = result.certificate, result.instance.market
-    prices = dict(proof.prices) if isinstance(proof, Search) else {}
-    flows, later = FlowBounds(market), 0
+def _check_bounds(
+    result: Result, goals: tuple[Goal, ...], choice: Array, points: Sequence[int], found: Findings
+) -> None:
+    proof, instance = result.certificate, result.instance
+    prices = proof.prices if isinstance(proof, Search) else ()
+    flows, later = FlowBounds(instance.market), 0
     for at, goal in enumerate(goals):
-        claim = goal_claim(goal, at == 0)
-        if _as_cost(goal) <= flows.least(goal, prices.get(goal.name)):
-            later += at > 2
-            if at <= 2:
+        claim = goal_claim(goals, at, instance.words, rival_kind(result))
+        offered = [each for name, each in prices if name == goal.name]
+        least = flows.least(goal, pair_costs(choice, goal.name, points), offered)
+        if sign(goal.name) * goal.bound <= least:
+            later += at > 2 and not says_nothing(goal)
+            if at <= 2 and not says_nothing(goal):
                 found.proven(claim)
         elif not isinstance(proof, Search):
             raise FlawError(f"it does not prove that {claim}")
@@ -93,7 +94,7 @@ def _check_bounds(result: Result, goals: tuple[Goal, ...], found: Findings) -> N
             _require_no_easy_gain(result, goal)
             found.trust(claim, proof)
     if later:
-        found.proven(f"the bounds for {later:,} later choices hold")
+        found.proven(f"the bounds for {later:,} later goals hold")
 
 
 def _require_no_easy_gain(result: Result, goal: Goal) -> None:

@@ -10,6 +10,7 @@ from functools import partial, singledispatch
 from ..market.kinds import FAIRNESSES
 from ..market.lists import DOCTORS
 from ..phrases import figure, listing
+from ..results.goals import PLACED, goal_names, must_be_weak
 from ..results.questions import (
     AgentQuestion,
     AllocateQuestion,
@@ -27,6 +28,7 @@ from .findings import Findings, FlawError
 from .firmness import check_best_for, check_none_exists, check_stability_asked
 from .lotteries import check_lottery
 from .repair_claims import check_repair
+from .ruled_claims import check_clash, check_objectors, check_ruled_goals, check_without_rules
 
 Check = Callable[[Result, Findings], None]  # adds to the findings, or raises `FlawError`
 
@@ -38,6 +40,9 @@ CLAIMS = {
     "efficient": "that the matching is efficient",
     "larger": "a larger matching",
     "no_strong": "anything of strong stability",
+    "objecting": "any objectors",
+    "without_rules": "an allocation without the rules",
+    "clashing": "that rules clash",
 }
 IF_STATED = object()
 
@@ -111,7 +116,7 @@ def _(question: SolveQuestion, result: Result) -> Owed:
         checks = [check_stability_asked, partial(check_best_for, side)]
         return Owed(asked, checks, {"optimal": question.optimal})
     if question.largest:
-        checks = [check_stability_asked, partial(check_goals, "placed", 1)]
+        checks = [check_stability_asked, partial(check_goals, [PLACED], ())]
         checks += [check_efficient] if result.efficient else []  # the first release was not
         claims = _weak_claims(question, "goals", "efficient")
         return Owed(asked, checks, claims, _unplaced(result), least=True)
@@ -127,16 +132,36 @@ def _(question: SolveQuestion, result: Result) -> Owed:
 @owed.register
 def _(question: AllocateQuestion, result: Result) -> Owed:
     asked = f"{_matching_asked(question)}, for the aim {question.aim}"
+    asked += f" with the points {', '.join(map(str, question.points))}" if question.points else ""
+    asked += "" if question.previous is None else ", and close to a previous allocation"
+    instance, names = result.instance, goal_names(result.instance, question, result.stable)
+    if question.stability != "weak" and must_be_weak(instance, question):
+        return Owed(asked, [_refuse])
     checks: list[Check] = [check_stability_asked]
-    if result.stability != "weak":  # the firmer matchings all have one size
+    claims: dict[str, object]
+    if instance.rulebook.binds and not result.found and result.stability == "weak":
+        return Owed(
+            asked, [check_clash], {"clashing": IF_STATED} if result.status == "infeasible" else {}
+        )
+    if instance.rulebook.binds or question.previous is not None:
+        checks += [_refuse] * (not names) + [check_objectors, partial(check_ruled_goals, question)]
+        claims = _weak_claims(question, "goals", "objecting")
+    elif result.stability != "weak":  # the firmer matchings all have one size
         checks += [partial(check_best_for, DOCTORS), check_larger]
         claims = {"optimal": "doctors", "larger": IF_STATED}
     else:
-        checks += [check_efficient, partial(check_goals, question.aim, None)]
+        checks += [check_efficient, partial(check_goals, names, question.points)]
         if question.aim == "lottery":
             checks.append(partial(check_improves_lottery, question.seed))
         claims = _weak_claims(question, "goals", "efficient")
-    return Owed(asked, checks, claims, _unplaced(result), least=question.aim == "placed")
+    if instance.rulebook:
+        checks.append(check_without_rules)
+        claims["without_rules"] = IF_STATED
+    return Owed(asked, checks, claims, _unplaced(result), least=names[:1] == [PLACED])
+
+
+def _refuse(result: Result, found: Findings) -> None:
+    raise FlawError("its question cannot be asked of this market")
 
 
 @owed.register

@@ -4,19 +4,11 @@ import numpy as np
 
 from ..arrays.basics import NOTHING, Array
 from ..market.lists import DOCTORS, Market
-from ..results.record import Goal
+from ..results.goals import MOST, PLACED, Goal, sign
 from .findings import FlawError
 from .replay import most_partners
 
 MOST_PRICE = 2**30  # so that no product overflows
-
-
-def pair_costs(rank: Array, goal: str) -> Array:
-    """What pairs of these ranks cost under a goal, where less is better."""
-    if goal == "choice sum":
-        return rank.astype(np.int64) + 1
-    counts = np.ones(len(rank), np.bool_) if goal == "placed" else rank == int(goal.split()[1]) - 1
-    return -counts.astype(np.int64)
 
 
 class FlowBounds:
@@ -38,30 +30,35 @@ class FlowBounds:
         self.high = self.high.clip(max=doctors.pairs)
         self.low = np.zeros_like(self.high)
         self.placeable = min(total, self._with_an_open_choice())
-        self.counted = 0  # the doctors whom the goals so far account for
+        self.placed = self.counted = 0  # by the goals so far: in all, and at some choice
 
     def _with_an_open_choice(self) -> int:
         doctors, hospitals = self.market
         open_ = np.bincount(doctors.owner()[hospitals.capacity[doctors.partner] > 0])
         return int(np.minimum(open_, doctors.capacity[: len(open_)]).sum())
 
-    def least(self, goal: Goal, prices: Array | None) -> int:
-        """A cost under this goal that no matching beats, if it is as good for the goals before."""
-        cost = pair_costs(self.market[DOCTORS].rank, goal.name)
-        if goal.name == "choice sum":
-            by_count = self.counted
-        else:
-            by_count = max(self.counted - int(self.placeable), int(cost.sum()))
-        self.counted += goal.value
-        if prices is None:
-            return by_count
-        margin = self._margins(cost, prices)
-        terms = np.minimum(margin * self.low, margin * self.high)
-        by_prices = sum(terms[terms != 0].tolist())
-        if by_prices == (goal.value if goal.name == "choice sum" else -goal.value):
-            self.low = np.where(margin < 0, self.high, self.low)
-            self.high = np.where(margin > 0, self.low, self.high)
-        return max(by_count, by_prices)
+    def least(self, goal: Goal, cost: Array, offered: list[Array]) -> int:
+        """A cost under this goal that no matching beats, if it is as good for the goals before.
+
+        `cost` goes by pair, and `offered` are the certificate's prices for the goal.
+        """
+        bounds = [self._by_count(goal, cost)]
+        for prices in offered:
+            margin = self._margins(cost, prices)
+            terms = np.minimum(margin * self.low, margin * self.high)
+            bounds.append(sum(terms[terms != 0].tolist()))
+            if bounds[-1] == sign(goal.name) * goal.value:
+                self.low = np.where(margin < 0, self.high, self.low)
+                self.high = np.where(margin > 0, self.low, self.high)
+        return max(bounds)
+
+    def _by_count(self, goal: Goal, cost: Array) -> int:
+        cheapest, left = int(cost.min(initial=1)), int(self.placeable)
+        if goal.name.startswith(MOST) and cheapest < 0:
+            left, self.counted = left - self.counted, self.counted + goal.value
+        bound = max(cheapest * left, int(cost.sum())) if cheapest < 0 else cheapest * self.placed
+        self.placed = goal.value if goal.name == PLACED else self.placed
+        return bound
 
     def _margins(self, cost: Array, prices: Array) -> Array:
         doctors, hospitals = self.market

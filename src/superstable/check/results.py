@@ -1,5 +1,6 @@
 """Check a result against an instance, without any solver."""
 
+import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -15,7 +16,8 @@ from ..market.names import same_text
 from ..market.nested import upper_quotas
 from ..market.support import feature_words, require_support, seen_by, supports
 from ..phrases import counted, figure, listing
-from ..results.record import changed_market
+from ..results.document import revision_keys
+from ..results.record import changed_market, follows_rules
 from ..results.result import Result
 from ..results.verbs import verb_of
 from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence
@@ -24,6 +26,7 @@ from .changes import broken_market, change_problems
 from .claims import Owed, check_claims, owed
 from .findings import Findings, FlawError, StrongSeeker, seek_nothing
 from .outcome import Verification
+from .ruled_claims import rule_problems, unstable_pairs
 
 FRAGILE = "tie_dependent_pairs"
 
@@ -46,11 +49,16 @@ def verify_result(
     if result.found:
         if problems := change_problems(result) or _load_problems(result):
             return Verification(tuple(problems))
+        if follows_rules(result) and (problems := rule_problems(result)):
+            return Verification(tuple(problems))
+        if not result.stable and not (_under_rules(result) and result.goals):
+            return Verification(("It says that it is not stable.",))
         fragile, blocking = _fragile_and_blocking(result)
         problems = _cost_problems(result, debt)
         if len(blocking):
             count = counted(len(blocking), "blocking pair")
-            problems.append(f"The matching is not {ADJECTIVE[result.stability]}: it has {count}.")
+            kind = "stable under the rules" if _under_rules(result) else ADJECTIVE[result.stability]
+            problems.append(f"The matching is not {kind}: it has {count}.")
         elif document is not None and document.get(FRAGILE) is None:
             result = replace(result, fragile=fragile)
         elif not np.array_equal(np.sort(result.fragile), fragile):
@@ -87,7 +95,13 @@ def completed(result: Result) -> Result:
     return replace(result, fragile=_fragile_and_blocking(result)[0]) if result.found else result
 
 
+def _under_rules(result: Result) -> bool:
+    return follows_rules(result) and result.instance.rulebook.binds and result.stability == "weak"
+
+
 def _fragile_and_blocking(result: Result) -> tuple[Ints, Ints]:
+    if _under_rules(result):
+        return unstable_pairs(result)
     return fragile_and_blocking(broken_market(result), result.chosen, result.stability)
 
 
@@ -147,9 +161,12 @@ def _summary_problems(result: Result, document: Mapping[str, Any]) -> list[str]:
         "unmatched": lambda: sorted(result.unmatched),
         "lost_on_a_tie": lambda: sorted(result.lost_on_a_tie),
         "ignored_rules": lambda: sorted(result.ignored_rules),
+        "closed": lambda: sorted(result.closed),
     }
-
     known = {*result.unmatched, *result.lost_on_a_tie}
+    exact = dict.fromkeys(("moves", "withdrawn", "newly_placed")) | revision_keys(result)
+    if document.get("off_list") is not None:
+        exact["off_list"] = list(map(list, result.off_list))
 
     def stated(key: str) -> object:
         value = document[key]
@@ -161,4 +178,15 @@ def _summary_problems(result: Result, document: Mapping[str, Any]) -> list[str]:
         f'Its "{key}" contradicts the {"question" if key == "ignored_rules" else "matching"}.'
         for key, summary in summaries.items()
         if document.get(key) is not None and stated(key) != summary()
+    ] + [
+        f'Its "{key}" contradicts the matching.'
+        for key, summary in exact.items()
+        if document.get(key) is not None and _unordered(document[key]) != _unordered(summary)
     ]
+
+
+def _unordered(entries: object) -> object:
+    """A list, whatever its order and that of its entries' keys."""
+    if not isinstance(entries, list):
+        return entries
+    return sorted(json.dumps(entry, sort_keys=True, default=repr) for entry in entries)

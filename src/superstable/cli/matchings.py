@@ -13,7 +13,7 @@ from ..output.writing import RESULT_SUFFIXES
 from ..phrases import printable
 from .console import progress, say
 from .inputs import Input, option, typed
-from .printing import Aim, Output, save, show
+from .printing import Aim, Output, Points, Previous, save, show
 from .root import (
     EXIT_CODES,
     AsJson,
@@ -100,6 +100,8 @@ def matchings(
 def allocate(
     source: Input,
     aim: Aim = "placed",
+    points: Points = None,
+    previous: Previous = None,
     stability: Annotated[
         str, option("KIND", "best, or weak to pass over a firmer matching.")
     ] = "best",
@@ -108,12 +110,18 @@ def allocate(
     as_json: AsJson = False,
     output: Output = None,
 ) -> int:
-    """Give the best allocation to be had, with nothing changed and nobody removed."""
-    check_output(output, RESULT_SUFFIXES, *source.paths)
+    """Give the best stable allocation that keeps the seats and the rules."""
+    check_output(output, RESULT_SUFFIXES, *source.paths, previous)
     instance = source.read()
     with progress("allocating"):
         result = ss.allocate(
-            instance, typed(aim), stability=typed(stability), seed=seed, time_limit=time_limit
+            instance,
+            typed(aim),
+            stability=typed(stability),
+            seed=seed,
+            time_limit=time_limit,
+            points=points,
+            previous=previous,
         )
     show(result, as_json)
     save(result, output)

@@ -14,7 +14,9 @@ from .root import (
 
 Saved = ss.Result | ss.Frontier | ss.Questions | ss.Lattice
 Output = Annotated[str | None, output_option("Save the answer as .json, .csv, .tsv or .xlsx.")]
-Aim = Annotated[str, option("KIND", "placed, first-choices, or lottery: the draw, improved.")]
+Aim = Annotated[str, option("KIND", "placed, first-choices, worst-first, points or lottery.")]
+Points = Annotated[str | None, option("A,B,C", "With --aim points: what each choice is worth.")]
+Previous = Annotated[str | None, option("FILE", "A published allocation: move the fewest from it.")]
 Delete = Annotated[str | None, option("SIDE", "hospitals (the default), doctors or both.")]
 
 

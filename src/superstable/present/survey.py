@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from ..allocation.allocating import answer_allocate
+from ..allocation.answering import answer_allocate
 from ..allocation.solving import answer_solve
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS

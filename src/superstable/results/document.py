@@ -24,7 +24,7 @@ from .questions import (
     TiesQuestion,
     Unasked,
 )
-from .record import Record
+from .record import Record, changes_since, follows_rules, off_list_pairs
 from .verbs import verb_of
 
 FORMAT = 1
@@ -86,7 +86,12 @@ def _further_keys(result: Record) -> dict[str, Any]:
     if isinstance(result.question, TiesQuestion):
         keys["tie_breaks"] = result.tie_breaks
     if result.efficient:
-        keys |= {"efficient": True, "goals": [goal._asdict() for goal in result.goals]}
+        keys["efficient"] = True
+    if result.efficient or result.goals:
+        keys["goals"] = [goal._asdict() for goal in result.goals]
+    if result.instance.off_list is not None:
+        keys["off_list"] = PairNumbers(off_list_pairs(result))
+    keys |= revision_keys(result) | (_rule_keys(result) if follows_rules(result) else {})
     if len(result.larger):
         keys["larger_matching"] = PairNumbers(result.larger)
     if isinstance(result.no_strong, Crowding):
@@ -98,9 +103,36 @@ def _further_keys(result: Record) -> dict[str, Any]:
     return keys
 
 
+def revision_keys(result: Record) -> dict[str, Any]:
+    if (changes := changes_since(result)) is None:
+        return {}
+    moves = [
+        move._asdict() | {"before": list(move.before), "after": list(move.after)}
+        for move in changes.moves
+    ]
+    return {"moves": moves, "withdrawn": changes.withdrawn, "newly_placed": changes.newly_placed}
+
+
+def _rule_keys(result: Record) -> dict[str, Any]:
+    if result.status == "infeasible":
+        return {"clash": result.clash, "clash_is_minimal": result.clash_is_minimal}
+    keys: dict[str, Any] = {"closed": result.closed, "objectors": result.objectors}
+    if result.without_rules is not None and (stated := result.instance.unruled):
+        keys["without_rules"] = list(map(list, named_pairs(stated, result.without_rules)))
+    return {"stable": result.stable, **keys} if result.found else {}
+
+
 def _question_document(instance: Instance, question: Question) -> dict[str, Any]:
     if isinstance(question, Unasked):
         return {}
+    if isinstance(question, AllocateQuestion):
+        asked: dict[str, Any] = {
+            key: getattr(question, key) for key in ("aim", "stability", "seed")
+        }
+        asked |= {"points": list(question.points)} if question.points else {}
+        if question.previous is not None:
+            asked["previous"] = list(map(list, question.previous))
+        return {"task": "allocate", **asked}
     if not isinstance(question, AgentQuestion):
         return {"task": TASKS[type(question)], **asdict(question)}
 

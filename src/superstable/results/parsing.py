@@ -1,21 +1,24 @@
 """A JSON document as a result, with its names resolved."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, Literal
 
 from ..arrays.basics import Ints
-from ..errors import InputError, require_count, require_one_of
+from ..errors import InputError, MismatchError, require_count, require_one_of
 from ..market.instance import Instance
 from ..market.kinds import FAIRNESSES, STABILITIES, STATUSES
 from ..market.limits import MAX_CAPACITY
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import as_name
+from ..market.rule_dicts import rules_from_dict
 from ..market.support import seen_by
 from .certificate_parsing import certificate_from
 from .certificates import Crowding
 from .document import EXTENDED_FORMAT, FORMAT, RULED_FORMAT, TASKS
 from .fields import number_of, pairs_under, part_of, resolve_agents, resolve_pairs, rows_of
+from .goals import Goal
+from .previous import named_places
 from .questions import (
     AllocateQuestion,
     DeleteQuestion,
@@ -26,7 +29,6 @@ from .questions import (
     Unasked,
     agent_question,
 )
-from .record import Goal
 from .result import Result
 from .verbs import verb_of
 
@@ -48,8 +50,11 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
     if not isinstance(document, Mapping) or "status" not in document:
         raise InputError('this is not a result: it has no "status"')
     require_known_format(document)
+    if instance.off_list is not None and document.get("question") and "off_list" not in document:
+        instance = replace(instance, off_list=None)  # as in release 0.1, where such places counted
     require_one_of("status", document["status"], STATUSES)
-    stability = document.get("stability", "super")
+    stability = document.get("stability", "weak" if instance.rulebook.binds else "super")
+    document = {**document, "stability": stability}
     require_one_of("stability", stability, STABILITIES)
     optimal = document.get("optimal")
     if optimal is not None:
@@ -88,7 +93,27 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
         _no_strong(instance, document),
         _moved_ahead(instance, part_of(document, "tie_breaks", dict)),
         cut_short=part_of(document, "cut_short", bool),
+        **_under_rules(instance, document),
     )
+
+
+def _under_rules(instance: Instance, document: Mapping[str, Any]) -> dict[str, Any]:
+    objectors, free = (part_of(document, key, list) for key in ("objectors", "without_rules"))
+    try:
+        clash = rules_from_dict(
+            document.get("clash"), instance.names, instance.supervisor_names, instance.words
+        )
+    except InputError as error:
+        raise MismatchError(f"clash: {error}") from None
+    return {
+        "stable": document.get("stable") is None or part_of(document, "stable", bool),
+        "objecting": resolve_agents(instance, DOCTORS, objectors, "objectors"),
+        "without_rules": None
+        if document.get("without_rules") is None
+        else resolve_pairs(instance.unruled or instance, free, "without_rules"),
+        "clashing": clash.rules,
+        "clash_is_minimal": part_of(document, "clash_is_minimal", bool),
+    }
 
 
 def _goal(goal: Any) -> Goal:
@@ -125,6 +150,8 @@ def _question(instance: Instance, document: Mapping[str, Any], lost: tuple[int, 
     if asked["task"] in ("solve", "allocate"):
         kind = SolveQuestion if asked["task"] == "solve" else AllocateQuestion
         part_of(asked, "largest", bool)
+        if asked.get("previous") is not None:
+            asked = asked | {"previous": named_places(part_of(asked, "previous", list), "previous")}
         return kind(
             **{field.name: asked[field.name] for field in fields(kind) if field.name in asked}
         )

@@ -1,10 +1,10 @@
 """What was asked. A result carries it, so that the checker knows what "best" means."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from ..arrays.basics import Array, Floats, Mask
 from ..errors import InputError, require_count, require_one_of
 from ..market.from_dicts import from_series
 from ..market.instance import Instance
-from ..market.kinds import FAIRNESSES, STABILITIES, Fairness, Side, Stability
+from ..market.kinds import FAIRNESSES, STABILITIES, Aim, Fairness, Side, Stability
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.lookup import find_agent
 
 Agent = tuple[int, int]  # side and index
 MIN_COST, MAX_COST = 1e-15, 1e15
+MAX_POINTS = 100_000
+AIMS: tuple[Aim, ...] = get_args(Aim)
 
 
 @dataclass(frozen=True)
@@ -59,16 +61,33 @@ class AllocateQuestion:
     aim: str = "placed"
     stability: Literal["best", "weak"] = "best"
     seed: int = 0
+    points: tuple[int, ...] = ()  # for each choice, under the aim "points"
+    previous: tuple[tuple[str, str], ...] | None = None  # an earlier allocation, by name
 
     def __post_init__(self) -> None:
-        require_one_of("aim", self.aim, ("placed", "first-choices", "lottery"))
+        require_one_of("aim", self.aim, AIMS)
         require_one_of("stability", self.stability, ("best", "weak"))
         object.__setattr__(self, "seed", require_count("seed", self.seed))
+        object.__setattr__(self, "points", as_points(self.points))
+        if self.aim == "points" and not self.points:
+            raise InputError("--aim points needs a figure for each choice, as in --points 10,6,3")
+        if self.points and self.aim != "points":
+            raise InputError(f"--points goes with --aim points, not with --aim {self.aim}")
+        if self.previous is not None and self.aim == "lottery":
+            raise InputError("--aim lottery draws afresh, so it cannot go with --previous")
 
 
-def goal_label(aim: str, number: int) -> str:
-    """The name of an aim's goal, counting from 0."""
-    return ("placed", "choice sum")[number] if aim == "placed" else f"choice {number + 1}"
+def as_points(given: object) -> tuple[int, ...]:
+    if isinstance(given, str):
+        given = [int(part) if part.strip().isdecimal() else part for part in given.split(",")]
+    if not isinstance(given, Iterable | None) or isinstance(given, Mapping | Set):
+        raise InputError(f"--points needs a figure for each choice, in order, not {given!r:.60}")
+    points = tuple(require_count("each of --points", n) for n in (() if given is None else given))
+    if max(points, default=0) > MAX_POINTS:
+        raise InputError(f"--points may be at most {MAX_POINTS:,}")
+    if list(points) != sorted(points, reverse=True):
+        raise InputError("--points may not give a later choice more than an earlier choice")
+    return points
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,19 +12,15 @@ from ..market.instance import Instance
 from ..market.kinds import Fairness, Side, Stability, Status
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, Market, ends
 from ..market.lookup import named_pairs
+from ..market.rule_dicts import rules_to_dict
+from ..market.rules import Rule, Rulebook
 from ..market.support import ignored
 from .certificates import Certificate, Crowding
-from .questions import Question
+from .goals import Goal, choice_numbers
+from .moves import Changes, Move
+from .questions import AllocateQuestion, Question
 from .repaired import repaired, with_changes
 from .verbs import verb_of
-
-
-class Goal(NamedTuple):
-    """One part of an aim. Of the matchings as good for the earlier parts, none beats `bound`."""
-
-    name: str
-    value: int
-    bound: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,6 +47,11 @@ class Record:
     moved_ahead: tuple[Ints, Ints] = (NOTHING, NOTHING)  # for each side, pairs that win their tie
     advise: "Callable[[Record], list[str]] | None" = None  # worked out only if it is printed
     cut_short: bool = False  # a time limit or Ctrl-C stopped some step, so another run may differ
+    stable: bool = True  # False if no stable allocation that keeps the rules was found
+    objecting: Ints = field(default_factory=lambda: NOTHING)  # doctors
+    without_rules: Ints | None = None  # an allocation of `instance.unruled`, to compare with
+    clashing: tuple[Rule, ...] = ()
+    clash_is_minimal: bool = False
 
     @property
     def found(self) -> bool:
@@ -85,9 +86,35 @@ class Record:
 
     @property
     def choices(self) -> dict[int, int]:
-        """How many doctors got their choice 1, 2, ... A tie counts as one choice."""
-        counts = np.bincount(self.instance.market[DOCTORS].rank[self.chosen]).tolist()
-        return {rank + 1: count for rank, count in enumerate(counts) if count}
+        """How many doctors got their choice 1, 2, ... A tie is one choice; `off_list` is none."""
+        counts = np.bincount(choice_numbers(self.instance)[self.chosen].clip(0)).tolist()
+        return {choice: count for choice, count in enumerate(counts) if choice and count}
+
+    @property
+    def off_list(self) -> list[tuple[str, str]]:
+        """The pairs of the matching that their doctor did not list."""
+        return named_pairs(self.instance, off_list_pairs(self))
+
+    @property
+    def closed(self) -> list[str]:
+        """The hospitals that have seats, and no doctor."""
+        return self.instance.names[HOSPITALS].take(closed_hospitals(self))
+
+    @property
+    def objectors(self) -> list[str]:
+        """Under rules, the doctors who rank above someone at a hospital that they prefer."""
+        return self.instance.names[DOCTORS].take(self.objecting)
+
+    @property
+    def clash(self) -> dict[str, Any]:
+        """Rules that cannot all be met, in the form of `Instance.rules`."""
+        return rules_to_dict(Rulebook(self.clashing))
+
+    @property
+    def moves(self) -> list[Move]:
+        """Since `previous`: each `doctor` who moved, with `before`, `after`, `change` and `why`."""
+        changes = changes_since(self)
+        return changes.moves if changes else []
 
     @property
     def tie_dependent_pairs(self) -> list[tuple[str, str]]:
@@ -134,6 +161,29 @@ def unmatched_doctors(result: Record) -> Ints:
     free[ends(result.instance.market, result.chosen)[DOCTORS]] = False
     free[result.removed[DOCTORS]] = False
     return indices(free)
+
+
+def off_list_pairs(result: Record) -> Ints:
+    off = result.instance.off_list
+    return NOTHING if off is None else result.chosen[off[result.chosen]]
+
+
+def closed_hospitals(result: Record) -> Ints:
+    empty = (changed_market(result)[HOSPITALS].capacity > 0) & result.found
+    empty[result.instance.market[DOCTORS].partner[result.chosen]] = False
+    return indices(empty)
+
+
+def changes_since(result: Record) -> Changes | None:
+    question = result.question
+    if not isinstance(question, AllocateQuestion) or question.previous is None or not result.found:
+        return None
+    return Changes(result.instance, question.previous, result.chosen)
+
+
+def follows_rules(result: Record) -> bool:
+    """Whether the result is held to every rule of its market, and to stability under rules."""
+    return bool(result.instance.rulebook) and verb_of(result.question) == "allocate"
 
 
 def changed_agents(result: Record) -> tuple[Ints, Ints]:

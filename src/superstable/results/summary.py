@@ -7,7 +7,10 @@ from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.lookup import named_pairs, spoken_names
 from ..market.support import feature_words, ignored
 from ..phrases import counted, listing, ordinal
+from .allocation_summary import off_list_facts, remedy, revision_facts, rule_facts
 from .display import Rows
+from .goals import OFF_LIST, choice_numbers
+from .questions import AllocateQuestion
 from .record import Record, changed_agents, tie_losses, unmatched_doctors
 from .verdicts import verdict
 
@@ -67,8 +70,11 @@ def facts(result: Record) -> list[tuple[str, str]]:
     lines.append(
         ("Placed", "; ".join(filter(None, [placed_phrase(result), choices_phrase(result)])))
     )
+    lines += off_list_facts(result)
     if len(free := unmatched_doctors(result)):
         lines.append((f"Unmatched ({len(free):,})", names[DOCTORS].phrase(free)))
+    if isinstance(result.question, AllocateQuestion):
+        lines += [*remedy(result), *revision_facts(result), *rule_facts(result)]
     if result.stability != "super":
         losers, lost = tie_losses(result)
         who = names[DOCTORS].phrase(losers) or "nobody"
@@ -98,25 +104,41 @@ def tie_breaks_phrase(result: Record, most: int = 8) -> str:
     return "; ".join(breaks[:most]) + (f"; and {rest:,} more" if rest > 0 else "")
 
 
+def choice_label(number: int) -> str:
+    return ordinal(number) if number > 0 else OFF_LIST
+
+
+def fact_lines(result: Record) -> list[str]:
+    """A fact with no label belongs under the fact before it."""
+    return [f"{label}: {text}".strip() if label else f"  {text}" for label, text in facts(result)]
+
+
+def summary_lines(result: Record) -> list[str]:
+    """An allocation leads with who is placed. Any other result leads with what it settles."""
+    settled = verdict(result) + ignoring(result.ignored_rules) + large_losses(result)
+    settled += result.advise(result) if result.advise else []
+    if not result.found:
+        return settled
+    if isinstance(result.question, AllocateQuestion):
+        return [*fact_lines(result), "", "Guarantees:", *(f"  {line}" for line in settled)]
+    return [*settled, "", *fact_lines(result)]
+
+
 def _allocation(result: Record) -> tuple[Rows, list[str]]:
     """The first rows of the matching, and a line about the rest."""
     if not len(result.chosen):
         return [], []
     shown, words = result.chosen[:ROWS_SHOWN], result.instance.words
-    ranks = result.instance.market[DOCTORS].rank[shown].tolist()
+    choices = choice_numbers(result.instance)[shown].tolist()
     rows = [(words.doctor.capitalize(), words.hospital.capitalize(), "Choice")]
     pairs = named_pairs(result.instance, shown)
-    rows += [(*pair, ordinal(rank + 1)) for pair, rank in zip(pairs, ranks, strict=True)]
+    rows += [(*pair, choice_label(at)) for pair, at in zip(pairs, choices, strict=True)]
     rest = len(result.chosen) - len(shown)
     return rows, [f"... and {rest:,} more; -o FILE writes them all."] if rest else []
 
 
 def result_parts(result: Record) -> tuple[list[str], Rows, list[str]]:
-    lines = verdict(result) + ignoring(result.ignored_rules) + large_losses(result)
-    lines += result.advise(result) if result.advise else []
-    if result.found:
-        lines += ["", *(f"{label}: {text}" for label, text in facts(result))]
-    return lines, *_allocation(result)
+    return summary_lines(result), *_allocation(result)
 
 
 def frontier_parts(

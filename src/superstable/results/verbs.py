@@ -4,7 +4,7 @@ from typing import cast
 
 from ..market.kinds import FAIRNESSES
 from ..market.support import Verb
-from .questions import DeleteQuestion, Question, SeatQuestion, SolveQuestion, TiesQuestion
+from .questions import DeleteQuestion, Question, SeatQuestion, SolveQuestion, TiesQuestion, Unasked
 
 REPAIRS: dict[type, Verb] = {
     DeleteQuestion: "repair --delete",
@@ -16,6 +16,8 @@ REPAIRS: dict[type, Verb] = {
 def verb_of(question: Question) -> Verb:
     if not isinstance(question, SolveQuestion):
         return REPAIRS.get(type(question), "allocate")
+    if isinstance(question, Unasked) and question.stability == "weak":
+        return "allocate"  # a matching from elsewhere is held to every rule
     if question.optimal in FAIRNESSES:
         return cast(Verb, f"solve --optimal {question.optimal}")
     if question.stability == "strong":

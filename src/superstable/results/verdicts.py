@@ -1,9 +1,13 @@
 """What a result settles, in a few sentences."""
 
+import math
+
 from ..market.instance import Instance
 from ..market.kinds import FAIRNESSES
 from ..market.lists import DOCTORS, SIDES, has_no_ties, is_plain
-from ..phrases import counted, figure, listing, ordinal
+from ..market.rules import Fixed, Quota
+from ..phrases import capitalised, counted, figure, listing, ordinal
+from .goals import CHOICE_SUM, Goal, goal_claim, goal_reached, rivals, says_nothing
 from .questions import (
     AgentQuestion,
     AllocateQuestion,
@@ -13,7 +17,8 @@ from .questions import (
     SolveQuestion,
     TiesQuestion,
 )
-from .record import Goal, Record, changed_agents
+from .record import Record, changed_agents, follows_rules
+from .under_rules import clash_sentences
 
 GOALS_SHOWN = 3
 ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
@@ -47,6 +52,11 @@ def changes_something(result: Record) -> bool:
 def matching_sentence(result: Record) -> str:
     after = f" after {change_phrase(result)}" if changes_something(result) else ""
     size = counted(len(result.chosen), "pair")
+    if follows_rules(result):
+        stable = "is stable under them" if result.stable else "is not stable, as it says"
+        stable = stable if result.stability == "weak" else f"is {ADJECTIVE[result.stability]}"
+        count = len(result.instance.rulebook)
+        return f"The matching of {size} keeps the rules ({count:,} in all), and {stable}."
     return f"The matching of {size} is {ADJECTIVE[result.stability]}{after}."
 
 
@@ -120,6 +130,8 @@ def repair_kind(result: Record, question: SeatQuestion | AgentQuestion) -> str:
 
 def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
     adjective, words = ADJECTIVE[result.stability], result.instance.words
+    if follows_rules(result) and result.instance.rulebook.binds:
+        return _ruled_verdict(result)
     if result.status == "unknown":
         return [
             f"Undecided: the time ran out before a {adjective} matching was found or ruled out. "
@@ -137,13 +149,43 @@ def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
         ]
     if result.optimal:
         found += f", the best for {words.many(SIDES.index(result.optimal))}"
-    if isinstance(question, AllocateQuestion):
+    if isinstance(question, AllocateQuestion) and result.stability == "weak":
+        stable = f"no {words.doctor} and {words.hospital} would both gain by pairing up instead"
+        lines = [f"The allocation is stable: {stable} (weak stability)."]
         if question.aim == "lottery" and result.seed is not None:
-            found += f", by improving the lottery with seed {result.seed}"
-    elif result.seed is not None and not question.largest:
+            lines.append(f"It was found by improving the lottery with seed {result.seed}.")
+        return lines + aim_sentences(result) + _firmer(result, question)
+    if isinstance(question, SolveQuestion) and result.seed is not None and not question.largest:
         found += f" after a {lottery_phrase(result.instance, question.lottery, result.seed)}"
     lines = [*_firmer(result, question), f"{found}.", GUARANTEE[result.stability]]
     return lines + (aim_sentences(result) if result.stability == "weak" else passed_over(result))
+
+
+def _ruled_verdict(result: Record) -> list[str]:
+    if result.status == "infeasible":
+        return clash_sentences(result)
+    if not result.found:
+        return [
+            "Undecided: the time ran out before an allocation that keeps the rules was found or "
+            "ruled out. A longer --time-limit may settle it."
+        ]
+    return [ruled_guarantee(result), *aim_sentences(result)]
+
+
+def ruled_guarantee(result: Record) -> str:
+    doctor, hospital = result.instance.words.doctor, result.instance.words.hospital
+    if not result.stable:
+        none = "exists (proven)" if result.status == "solved" else "was found in the time allowed"
+        return f"This allocation is not stable: no stable allocation that keeps the rules {none}."
+    others = "Apart from those who could object, no" if len(result.objecting) else "No"
+    fixed = ", unless either of them is fixed" if result.instance.rulebook.of(Fixed) else ""
+    quotas = result.instance.rulebook.of(Quota)
+    return (
+        f"The allocation is stable. {others} {doctor} prefers a {hospital} that "
+        f"{'could exchange them for' if quotas else 'took'} someone whom it ranks lower{fixed}. "
+        "Nobody can move to a better free seat without breaking a rule or giving someone grounds "
+        "to object."
+    )
 
 
 def fairness_claim(fairness: str, least: int) -> str:
@@ -201,43 +243,57 @@ def stated_goals(result: Record) -> tuple[Goal, ...]:
     return (Goal("placed", len(result.chosen), places - int(result.lower_bound or 0)),)
 
 
-def goal_claim(goal: Goal, first: bool) -> str:
-    """What a goal's bound says, as a sentence with no capital and no full stop."""
-    none = "no weakly stable matching" if first else "none that does as well on that"
-    if goal.name == "placed":
-        return f"{none} places more than {goal.bound:,}"
-    if goal.name == "choice sum":
-        return f"{none} has choice numbers that add up to less than {goal.bound:,}"
-    choice = ordinal(int(goal.name.split()[-1]))
-    return f"{none} gives more than {counted(goal.bound, f'{choice} choice')}"
+def rival_kind(result: Record) -> str:
+    """What a result's bounds compare it with."""
+    if not follows_rules(result):
+        return (
+            "weakly stable matching"
+            if isinstance(result.question, SolveQuestion)
+            else "stable allocation"
+        )
+    return f"{'stable ' * result.stable}allocation within the rules"
 
 
-def _reached(goal: Goal) -> str:
-    if goal.name == "choice sum":
-        return f"Its choice numbers add up to {goal.value:,}"
-    return f"It {'places' if goal.name == 'placed' else 'gives'} {goal.value:,}"
+def _goal_sentence(result: Record, goals: tuple[Goal, ...], at: int) -> str:
+    goal, words, kind = goals[at], result.instance.words, rival_kind(result)
+    claim, listed = goal_claim(goals, at, words, kind), sum(result.choices.values())
+    if goal.name == CHOICE_SUM and listed:
+        ours, others = (
+            f"The average choice is {goal.value / listed:.2f}",
+            rivals(goals, at, words, kind),
+        )
+        if goal.value == goal.bound:
+            return f"{ours}, and no {others} has a better average (proven)."
+        least = math.floor(100 * goal.bound / listed) / 100
+        return f"{ours}, which is not proven best: no {others} averages better than {least:.2f}."
+    if goal.value == goal.bound:
+        return "" if says_nothing(goal) else f"{capitalised(claim)} (proven)."
+    limit = "" if says_nothing(goal) else f": {claim}"
+    return f"It {goal_reached(goal, words)}, which is not proven best{limit}."
 
 
 def aim_sentences(result: Record) -> list[str]:
     """Which part of the aim is proven, and the bound for the rest."""
-    goals, lines = stated_goals(result), []
-    for at, goal in enumerate(goals[:GOALS_SHOWN]):
-        claim = goal_claim(goal, at == 0)
-        if goal.value == goal.bound:
-            lines.append(f"{claim[0].upper()}{claim[1:]} (proven).")
-        else:
-            lines.append(f"{_reached(goal)}; {claim}, so it may not be the best.")
-    if later := goals[GOALS_SHOWN:]:
-        proven = all(goal.value == goal.bound for goal in later)
+    goals = stated_goals(result)
+    by_choice = [at for at, goal in enumerate(goals) if goal.name[-1].isdigit() and goal.value]
+    later = by_choice[GOALS_SHOWN:]
+    sentences = (
+        _goal_sentence(result, goals, at)
+        for at, goal in enumerate(goals)
+        if at not in later and (goal.value or goal.bound or at == 0)
+    )
+    lines = list(filter(None, sentences))
+    if later:
+        proven = all(goals[at].value == goals[at].bound for at in later)
         lines.append(
-            "The later choices are proven best too."
+            "The counts of the other choices are proven best too."
             if proven
-            else "The later choices are not all proven best; --json has their bounds."
+            else "The counts of the other choices are not all proven best; --json has their bounds."
         )
     if result.efficient:
         lines.append(efficiency_sentence(result))
     if goals and result.seed is not None:
-        lines.append(f"Seed {result.seed} decided between equally good ones.")
+        lines.append(f"Seed {result.seed} decided between equally good allocations.")
     return lines
 
 

@@ -1,55 +1,27 @@
-"""`allocate`: the best allocation to be had when nothing may change."""
+"""The best allocation to be had when nothing may change."""
 
 from dataclasses import replace
-from typing import Literal
 
 from ..arrays.basics import NOTHING, Ints
-from ..market.instance import Instance, require_instance
-from ..market.lists import DOCTORS, has_no_ties, is_plain
+from ..errors import InputError
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, ends, find_pairs, has_no_ties, is_plain
 from ..matching.strong import strong_matching
-from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
+from ..optimize.clock import Clock
+from ..results.goals import must_be_weak
 from ..results.questions import AllocateQuestion, SolveQuestion
 from ..results.result import Result
 from .advising import advice
 from .best_weak import Shuffled, best_weak, checked_result, drawn_matching
 from .solving import firm_result
 
+WITHOUT_RULES_SHARE = 0.35
 LOOK_SECONDS = 10  # for a larger weakly stable matching, beside a firmer one
 
 
-def allocate(
-    instance: Instance,
-    aim: Literal["placed", "first-choices", "lottery"] = "placed",
-    *,
-    stability: Literal["best", "weak"] = "best",
-    seed: int = 0,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
-) -> Result:
-    """Give a super- or strongly stable matching if one exists, else the best weakly stable one.
-
-    `stability="weak"` goes straight to the last. It is then the best for the `aim`:
-
-    - "placed": place the most, then make the sum of the choice numbers least.
-    - "first-choices": the most first choices, then the most second choices, and so on.
-    - "lottery": the lottery of `seed`, then every improvement that leaves no doctor worse off.
-
-    The first two search for up to `time_limit` seconds, or until Ctrl-C, and `goals` says what is
-    proven. Whenever it stops, no weakly stable matching is as good for every doctor and better
-    for one. Among equally good allocations, `seed` picks. No aim is strategy-proof.
-
-    >>> market = Instance.from_dicts({"a": ["x", "y"], "b": ["x"]}, {"x": [["a", "b"]], "y": ["a"]})
-    >>> allocate(market).matching
-    [('a', 'y'), ('b', 'x')]
-
-    Reference: A. Erdil and H. Ergin, "Two-sided matching with indifferences".
-    """
-    require_instance(instance)
-    question = AllocateQuestion(aim, stability, seed)
-    with running(time_limit) as clock:
-        return answer_allocate(instance, question, clock)
-
-
 def answer_allocate(instance: Instance, question: AllocateQuestion, clock: Clock) -> Result:
+    if must_be_weak(instance, question):
+        return clock.stamped(_for_the_aim(instance, replace(question, stability="weak"), clock))
     firm, seed = firm_result(instance, question, DOCTORS, clock.share(0.3)), question.seed
     if not firm.found:
         result = best_weak(instance, question, drawn_matching(instance, seed), seed, clock)
@@ -59,6 +31,27 @@ def answer_allocate(instance: Instance, question: AllocateQuestion, clock: Clock
     cost = int(instance.market[DOCTORS].capacity.sum()) - len(firm.chosen)
     larger = _larger(firm, seed, clock) if cost else NOTHING
     return clock.stamped(replace(firm, cost=cost, lower_bound=cost, larger=larger, advise=advice))
+
+
+def _for_the_aim(instance: Instance, question: AllocateQuestion, clock: Clock) -> Result:
+    """With rules, the same question is first put to the market without them, to compare."""
+    free, seed, binds = None, question.seed, instance.rulebook.binds
+    if binds and question.aim == "lottery":
+        raise InputError("--aim lottery cannot keep this market's rules; choose another aim")
+    if instance.unruled is not None:
+        brief = clock.share(WITHOUT_RULES_SHARE, "Without the rules")
+        free = _for_the_aim(instance.unruled, question, brief).chosen
+    if not binds and question.previous is None:
+        result = best_weak(instance, question, drawn_matching(instance, seed), seed, clock)
+    else:
+        from .ruled.answering import best_ruled
+
+        starts = []
+        if free is not None and instance.unruled is not None:
+            pairs = find_pairs(instance.market, *ends(instance.unruled.market, free))
+            starts.append(pairs[pairs >= 0])
+        result = best_ruled(instance, question, starts, clock)
+    return replace(result, without_rules=free) if result.found else result
 
 
 def _drawn_strong(result: Result, seed: int, clock: Clock) -> Result:

@@ -1,0 +1,299 @@
+"""The search for the best stable allocation under rules, or after a previous allocation.
+
+A gainful move worsens no goal before "moved", so for those goals a fair allocation is as good as a
+stable one. Each stage does a fixed amount of work, so the answer depends on time only if the clock
+expires.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays.basics import Array, Ints, Mask, indices
+from ...check.blocking import is_stable
+from ...check.goal_values import moved, worse_off
+from ...check.objections import Mover, Objections
+from ...errors import InternalError
+from ...market.instance import Instance
+from ...market.lists import DOCTORS
+from ...optimize.clock import Clock
+from ...optimize.cutoffs import CutoffModel, Rankers
+from ...optimize.highs import Answer
+from ...optimize.narrowing import solve_near_relaxation, solve_whole, solve_with_fixed
+from ...optimize.program import Program
+from ...results.goals import (
+    MOVED,
+    OBJECTORS,
+    PLACED,
+    WORSE_OFF,
+    choice_numbers,
+    goal_names,
+    sign,
+)
+from ...results.previous import previous_places
+from ...results.questions import AllocateQuestion
+from ..aims import Aim
+from .fairness_rows import Fairness
+from .goal_rows import UNFAIR, Priced
+from .rule_rows import feasible_model
+from .starts import ClosingLottery
+
+HEURISTICS_FROM_PAIRS = 400
+REOPENING_WORK = 1_000_000  # pairs times tries
+IDLE_WINDOWS, NODES = 8, 20
+FREED_DOCTORS, FREED_HOSPITALS = 60, 25
+FAIRNESS = UNFAIR, OBJECTORS
+
+
+class RuledSearch:
+    """`best` keeps the rules, and is stable if it is fair. `costs` has its cost by each goal."""
+
+    def __init__(self, instance: Instance, question: AllocateQuestion, clock: Clock) -> None:
+        self.instance, self.question, self.clock = instance, question, clock
+        self.names = [UNFAIR, *goal_names(instance, question)]
+        linear = [name for name in self.names if name not in (*FAIRNESS, WORSE_OFF, MOVED)]
+        self.aim = Aim(linear, choice_numbers(instance), question.points)
+        self.previous = None
+        if question.previous is not None:
+            self.previous = previous_places(instance, question.previous)
+        self.judge, self.model = Objections(instance), feasible_model(instance, instance.rulebook)
+        self.ranks = bool(self.judge.rank.any())
+        self.relaxed = self._priced(self.model.program, self.model.chosen)
+        self.random = np.random.default_rng(0)  # the seed has shuffled the market already
+        self.best: Ints | None = None
+        self.costs: dict[str, int] = {}
+        self.infeasible = self.has_no_stable = False
+        self._proven: list[tuple[Mapping[str, int], str, float]] = []  # limits, goal and bound
+        self._fairness: Fairness | None = None
+        self._tries = 0
+
+    def _priced(self, program: Program, chosen: Ints) -> Priced:
+        return Priced(self.instance, program, chosen, self.aim, self.previous)
+
+    @cached_property
+    def exact(self) -> Priced:
+        """With stability. Without rules, that is weak stability."""
+        instance = self.instance
+        if not instance.rulebook.binds:
+            rankers = Rankers.of(instance.market)
+            cutoffs = CutoffModel(instance.market, rankers, [(0 * r.ties, r.ties) for r in rankers])
+            cutoffs.program.integer[cutoffs.chosen] = cutoffs.program.whole = True
+            priced = self._priced(cutoffs.program, cutoffs.chosen)
+            priced.count(UNFAIR, cutoffs.chosen[:0])
+            return priced
+        model = feasible_model(instance, instance.rulebook)
+        self._fairness = fairness = Fairness(model)
+        priced = self._priced(model.program, model.chosen)
+        priced.count(UNFAIR, fairness.unfair)
+        priced.count(OBJECTORS, fairness.objects)
+        return priced
+
+    def _costs(self, matching: Ints, objectors: Ints) -> dict[str, int]:
+        costs = dict(zip(self.aim.names, self.aim.values(matching), strict=True))
+        costs |= {UNFAIR: len(self.judge.unfair(matching, objectors)), OBJECTORS: len(objectors)}
+        if self.previous is not None:
+            costs[MOVED] = len(moved(self.previous, matching))
+            costs[WORSE_OFF] = len(worse_off(self.instance, self.previous, matching))
+        return costs
+
+    def offer(self, matching: Ints) -> bool:
+        """Keep an allocation if it keeps the rules and, once nobody can move, is better."""
+        market = self.instance.market
+        if (
+            not self.judge.fits(matching)
+            or (mover := Mover(self.judge, matching)).placement.broken()
+        ):
+            return False
+        if not len(self.judge.unfair(matching, mover.objectors)):
+            before = None
+            while before is not mover.matching:
+                before = mover.matching
+                for move in mover.open_moves():
+                    mover.make(move)
+        if not self.instance.rulebook.binds and not is_stable(market, mover.matching, "weak"):
+            return False
+        costs = self._costs(mover.matching, mover.objectors)
+        if self.best is not None and self._key(self.costs) <= self._key(costs):
+            return False
+        self.best, self.costs = mover.matching, costs
+        self._report()
+        return True
+
+    def _key(self, costs: Mapping[str, int]) -> list[int]:
+        return [costs[name] for name in self.names]
+
+    def _limits(self, goal: str) -> dict[str, int]:
+        return {name: self.costs[name] for name in self.names[: self.names.index(goal)]}
+
+    def bound(self, goal: str) -> int:
+        """No stable allocation that is as good for the earlier goals costs less."""
+        earlier, bound = self._limits(goal), 0.0
+        if goal == MOVED and self.previous is not None:
+            bound = len(np.unique(self.previous.doctor[self.previous.pair < 0]))
+        elif goal in self.aim.names:
+            cheapest = int(self.aim.goal(self.aim.names.index(goal)).min(initial=1))
+            bound = cheapest * (self._most_placed if cheapest < 0 else -earlier.get(PLACED, 0))
+        for limits, name, proven in self._proven:
+            if name == goal and all(earlier.get(n, np.inf) <= most for n, most in limits.items()):
+                bound = max(bound, proven)
+        if bound > self.costs[goal]:
+            raise InternalError("HiGHS gave a bound that a known allocation contradicts")
+        return int(bound)
+
+    @cached_property
+    def _most_placed(self) -> int:
+        doctors = self.instance.market[DOCTORS]
+        places = np.minimum(doctors.capacity, np.diff(doctors.start))
+        return int(min(places.sum(), self.model.seats.sum()))
+
+    def _is_open(self, goal: str) -> bool:
+        return self.bound(goal) < self.costs[goal]
+
+    def _report(self) -> None:
+        for goal in [name for name in self.names if self._is_open(name)][:1]:
+            limit = "at most" if sign(goal) < 0 else "at least"
+            label = "unanswered objections" if goal == UNFAIR else goal
+            self.clock.say(f"{label}: {abs(self.costs[goal]):,}, {limit} {abs(self.bound(goal)):,}")
+
+    def _take(self, priced: Priced, answer: Answer) -> bool:
+        return answer.values is not None and self.offer(priced.matching(answer.values))
+
+    def run(self, starts: list[Ints]) -> None:
+        for start in starts:
+            self.offer(start)
+        if self.previous is not None:
+            self.offer(np.unique(self.previous.pair[self.previous.pair >= 0]))
+        if hard := self.ranks or self.previous is not None:
+            self._draw(self.clock.share(0.2))
+        self._relax_first_goals(self.clock.share(0.3 if hard else 0.95))
+        if self.best is None and not self.infeasible:
+            self._draw(self.clock)
+        if self.best is None and not self.infeasible:
+            answer = solve_whole(self.relaxed.asking({}, {}), self.clock)
+            self.infeasible = not self._take(self.relaxed, answer) and answer.finished
+        if self.best is None:
+            return
+        self._pursue(UNFAIR, self.clock.share(0.6))
+        if self.costs[UNFAIR]:
+            self.has_no_stable = self.bound(UNFAIR) > 0
+            self.names = goal_names(self.instance, self.question, stable=False)
+        for goal in self.names:
+            self._pursue(goal, self.clock.share(1 if goal == self.names[-1] else 0.6))
+
+    def _draw(self, clock: Clock) -> None:
+        lottery = ClosingLottery(self.model, self.question.seed, self.previous)
+        for first in lottery.first_closed():
+            matching, closed = lottery.allocation(first, None, clock)
+            self.offer(matching)
+        if self.instance.pair_count < HEURISTICS_FROM_PAIRS or not self.ranks:
+            return
+        closable = self.model.seats >= self.model.minimum
+        for _ in range(REOPENING_WORK // self.instance.pair_count if self.previous is None else 0):
+            if not (closed & closable).any() or clock.expired:
+                break
+            tried, reopened = closed.copy(), int(self.random.choice(indices(closed & closable)))
+            tried[reopened] = False
+            found, tried = lottery.allocation(tried, reopened, clock)
+            if self.aim.values(found) <= self.aim.values(matching):
+                matching, closed = found, tried
+        self.offer(matching)
+        if (self.best is None or self.costs[UNFAIR]) and not clock.expired:
+            program = self.exact.asking({UNFAIR: len(matching) + 1, PLACED: 1}, {})
+            program.most_nodes = NODES
+            fixed = self._cutoffs_kept(matching, np.zeros_like(closed))
+            self._take(self.exact, solve_with_fixed(program, fixed, clock))
+
+    def _near_relaxation(self, program: Program, clock: Clock) -> Answer:
+        groups = [np.concatenate(self.model.groups)] if self.model.groups else []
+        return solve_near_relaxation(program, [self.model.runs, *groups], clock)
+
+    def _relax_first_goals(self, clock: Clock) -> None:
+        """Two goals at once, with stability set aside. The first often meets its simple bound."""
+        first, *rest = (name for name in self.names if name not in FAIRNESS)
+        spread = int(np.abs(self.relaxed.costs[rest[0]].weights).max(initial=1)) if rest else 0
+        weights = {first: 4 * spread + 10} | dict.fromkeys(rest[:1], 1)
+        answer = self._near_relaxation(self.relaxed.asking(weights, {}), clock)
+        self._take(self.relaxed, answer)
+        self.infeasible = answer.finished and answer.values is None
+        if self.best is not None and rest:
+            limit = self.costs[first]
+            self._learn({first: limit}, rest[0], answer.bound - weights[first] * limit)
+
+    def _learn(self, limits: Mapping[str, int], goal: str, bound: float) -> None:
+        self._proven.append((limits, goal, float(np.ceil(bound - 1e-4))))
+        self._report()
+
+    def _better(self, priced: Priced, goal: str) -> tuple[Program, dict[str, int]]:
+        """The program of the solutions that beat `best` by this goal, and its limits."""
+        limits = {name: most for name, most in self._limits(goal).items() if name in priced.costs}
+        program = priced.asking({goal: 1}, limits)
+        program.cutoff = self.costs[goal] - 0.95
+        return program, limits
+
+    def _pursue(self, goal: str, clock: Clock) -> None:
+        so_far = self.names[: self.names.index(goal) + 1]
+        minds_seats = MOVED in so_far and UNFAIR in so_far
+        if goal not in FAIRNESS and not minds_seats and self._is_open(goal) and not clock.expired:
+            program, limits = self._better(self.relaxed, goal)
+            answer = self._near_relaxation(program, clock.share(0.3 if self.ranks else 1))
+            self._take(self.relaxed, answer)
+            self._learn(limits, goal, answer.bound)
+        if minds_seats and goal == MOVED and self.instance.rulebook.binds:
+            assert self.exact
+            assert self._fairness is not None
+            self._fairness.add_free_seats()
+        if self.instance.pair_count >= HEURISTICS_FROM_PAIRS and self.ranks:
+            self._polish(goal, clock.share(0.5))
+        while self._is_open(goal) and not clock.expired:
+            program, limits = self._better(self.exact, goal)
+            answer = solve_whole(program, clock)
+            self._take(self.exact, answer)
+            self._learn(limits, goal, answer.bound)
+            if self._is_open(goal) and answer.finished:
+                if answer.values is None or not minds_seats:
+                    raise InternalError("the search's allocation is not as good as its model says")
+                self.exact.rule_out(self.exact.matching(answer.values))  # someone could move
+
+    def _polish(self, goal: str, clock: Clock) -> None:
+        """Solve again around a few hospitals, until that has often been in vain."""
+        idle = 0
+        while idle < IDLE_WINDOWS and self._is_open(goal) and not clock.expired:
+            assert self.best is not None
+            program, free = self._better(self.exact, goal)[0], self._neighbours(self.best)
+            program.most_nodes, self._tries = NODES, self._tries + 1
+            by_cutoffs = self._tries % 2 and self._fairness and self.previous is None
+            fixed = (self._cutoffs_kept if by_cutoffs else self._rosters_kept)(self.best, free)
+            improved = self._take(self.exact, solve_with_fixed(program, fixed, clock))
+            idle = 0 if improved else idle + 1
+
+    def _neighbours(self, matching: Ints) -> Mask:
+        """A few hospitals, joined by doctors who are at one and would gain by another."""
+        doctor, hospital = self.model.doctor, self.model.hospital
+        free = np.zeros(len(self.model.seats) + 1, np.bool_)  # the last stands for no place
+        place = np.full(len(self.model.fixed), -1)
+        place[doctor[matching]] = hospital[matching]
+        wanted = indices(self.judge.wanted(matching))
+        wanted = wanted if len(wanted) else np.arange(len(doctor), dtype=np.int32)
+        ends = np.stack([place[doctor[wanted]], hospital[wanted]])
+        free[-1] = self.random.random() < 0.5
+        for _ in range(FREED_HOSPITALS):
+            joining = indices(free[ends].sum(axis=0) == 1)
+            free[ends[:, self.random.choice(joining if len(joining) else len(wanted))]] = True
+            if free[hospital[matching]].sum() >= FREED_DOCTORS:
+                break
+        return free[:-1]
+
+    def _cutoffs_kept(self, matching: Ints, free: Mask) -> Array:
+        fixed = np.full(len(self.exact.program.cost), np.nan)
+        if self._fairness is not None:
+            columns, values = self._fairness.near(matching, self.judge.wanted(matching), free)
+            fixed[columns] = values
+        return fixed
+
+    def _rosters_kept(self, matching: Ints, free: Mask) -> Array:
+        fixed = np.full(len(self.exact.program.cost), np.nan)
+        staying = matching[~free[self.model.hospital[matching]]]
+        theirs = indices(np.isin(self.model.doctor, self.model.doctor[staying]))
+        fixed[self.exact.chosen[theirs]] = np.isin(theirs, matching)
+        return fixed

@@ -1,0 +1,113 @@
+"""The goals of an allocation: their names, their order under each aim, and their words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays.basics import Ints
+from ..market.instance import Instance
+from ..market.lists import DOCTORS
+from ..phrases import Words, counted, ordinal
+from .questions import AllocateQuestion
+
+PLACED, CHOICE_SUM, POINTS = "placed", "choice sum", "points"
+OFF_LIST, BLANK_FORMS = "off list", "blank forms"
+OBJECTORS, WORSE_OFF, MOVED = "objectors", "worse off", "moved"
+MOST, FEWEST = "choice ", "fewest choice "  # each with a number
+UNLISTED, BLANK = 0, -1  # in place of a choice number
+
+
+class Goal(NamedTuple):
+    """One part of an aim. Of the matchings as good for the earlier parts, none beats `bound`."""
+
+    name: str
+    value: int
+    bound: int
+
+
+def choice_numbers(instance: Instance) -> Ints:
+    """Which of its doctor's choices each pair is, from 1; or `UNLISTED`; or `BLANK` if the doctor
+    listed nothing at all."""
+    doctors = instance.market[DOCTORS]
+    choice = doctors.rank + np.int32(1)
+    if (off := instance.off_list) is not None:
+        owner = doctors.owner()
+        blank = np.isin(owner, owner[off & (doctors.rank == 0)])
+        choice[off] = np.where(blank[off], BLANK, UNLISTED)
+    return choice
+
+
+def sign(name: str) -> int:
+    """-1 for a goal where more is better. A goal's cost is its value times this."""
+    return -1 if name in (PLACED, POINTS) or (name.startswith(MOST) and name != CHOICE_SUM) else 1
+
+
+def must_be_weak(instance: Instance, question: AllocateQuestion) -> bool:
+    """Whether the aim is followed even where a super- or strongly stable matching exists."""
+    new_aim = question.aim in ("worst-first", "points")
+    return new_aim or bool(instance.rulebook) or question.previous is not None
+
+
+def goal_names(instance: Instance, question: AllocateQuestion, stable: bool = True) -> list[str]:
+    """The goals, most important first. Without a `stable` allocation, objectors come first."""
+    if question.aim == "lottery":
+        return []
+    choice = choice_numbers(instance)
+    last = int(choice.max(initial=1))
+    aim = {
+        "placed": [CHOICE_SUM],
+        "first-choices": [f"{MOST}{number}" for number in range(1, last + 1)],
+        "worst-first": [f"{FEWEST}{number}" for number in range(last, 1, -1)],
+        "points": [POINTS, CHOICE_SUM],  # of two choices with equal points, the earlier is better
+    }[question.aim]
+    has_off_list, revises = instance.off_list is not None, question.previous is not None
+    blank = [BLANK_FORMS] * bool((choice == BLANK).any())
+    if question.aim == "first-choices" and not instance.rulebook and not revises:
+        return aim + [PLACED] * has_off_list + blank
+    objectors = [OBJECTORS] * instance.rulebook.binds
+    first = [WORSE_OFF] * revises + [PLACED]
+    first = first + objectors if stable else objectors + first
+    return first + [MOVED] * revises + [OFF_LIST] * has_off_list + blank + aim
+
+
+def _amount(name: str, count: int, words: Words) -> tuple[str, str]:
+    """A verb, and what it takes, for this much of a goal."""
+    doctors = words.count(DOCTORS, count)
+    if name[-1].isdigit():
+        return "gives", counted(count, f"{ordinal(int(name.split()[-1]))} choice")
+    return {
+        PLACED: ("places", doctors),
+        CHOICE_SUM: ("has", f"{count:,} as the sum of its choice numbers"),
+        POINTS: ("scores", counted(count, "point")),
+        OFF_LIST: ("gives", f"{counted(count, 'place')} off the list"),
+        BLANK_FORMS: ("gives", f"{counted(count, 'place')} to blank forms"),
+        OBJECTORS: ("has", f"{doctors} with grounds to object"),
+        WORSE_OFF: ("leaves", f"{doctors} worse off than before"),
+        MOVED: ("moves", doctors),
+    }[name]
+
+
+def goal_claim(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
+    """What a goal's bound says of this `kind` of allocation, with no capital and no full stop."""
+    goal = goals[at]
+    verb, amount = _amount(goal.name, goal.bound, words)
+    less = "less" if goal.name == CHOICE_SUM else "fewer"
+    better = "more" if sign(goal.name) < 0 else less
+    return f"no {rivals(goals, at, words, kind)} {verb} {better} than {amount}"
+
+
+def rivals(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
+    """The allocations that a goal's bound is about."""
+    if at == 1:
+        return f"{kind} that {goal_reached(goals[0], words)}"
+    return f"{kind} that does as well on the earlier goals" if at else kind
+
+
+def goal_reached(goal: Goal, words: Words) -> str:
+    return " ".join(_amount(goal.name, goal.value, words))
+
+
+def says_nothing(goal: Goal) -> bool:
+    """Whether the bound is only that a count is 0 or more."""
+    return sign(goal.name) > 0 and goal.bound == 0

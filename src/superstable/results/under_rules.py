@@ -1,0 +1,137 @@
+"""What the rules did, in words: what was closed, what they cost, and why they clash."""
+
+from collections import Counter
+
+import numpy as np
+
+from ..arrays.basics import Array
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, ends
+from ..market.lookup import spoken_names
+from ..market.rules import Even, Fixed, Forbidden, Minimum, MostOpen, MustRun, Quota, Rule
+from ..phrases import capitalised, counted, listing, spoken
+from .goals import choice_numbers
+from .record import Record, closed_hospitals
+
+RULES_SHOWN = 12
+
+
+def rule_sentence(rule: Rule, instance: Instance) -> str:
+    text = rule.words(instance.words)
+    return f"{capitalised(text) if isinstance(rule, Even) else text}."
+
+
+def _listers(instance: Instance, count: int) -> str:
+    """How many can go to a hospital, which is fewer than list it if it ranks or a rule forbids."""
+    doctors, lost = instance.words.count(DOCTORS, count), len(instance.unreturned[DOCTORS].owner)
+    if lost or instance.rulebook.of(Forbidden) or instance.off_list is not None:
+        return f"only {doctors} can go there" if count else "nobody can go there"
+    return f"only {doctors} {'lists' if count == 1 else 'list'} it" if count else "nobody lists it"
+
+
+def clash_sentences(result: Record) -> list[str]:
+    instance, rules = result.instance, result.clashing
+    lines = [f"  - {rule_sentence(rule, instance)}" for rule in rules[:RULES_SHOWN]]
+    if rest := len(rules[RULES_SHOWN:]):
+        lines.append(f"  ... and {rest:,} more; --json has them all.")
+    advice = "Change or drop this rule:"
+    if len(rules) > 1:
+        advice = f"Change or drop one of these {len(rules):,} rules, which clash with each other:"
+    if not result.clash_is_minimal:
+        advice = "The clash is among these rules. The time ran out before they were narrowed down:"
+    return ["The rules cannot all be met (proven).", *_shortage(instance, rules), advice, *lines]
+
+
+def _shortage(instance: Instance, rules: tuple[Rule, ...]) -> list[str]:
+    """The clash in one sentence, where a count shows it."""
+    least = {rule.hospital: 1 for rule in rules if isinstance(rule, MustRun | Fixed)}
+    least |= {r.hospital: r.least for r in rules if isinstance(r, Minimum) and r.hospital in least}
+    doctors, hospitals = instance.market
+    numbers = [instance.names[HOSPITALS].index[name] for name in least]
+    for (name, needed), at in zip(least.items(), numbers, strict=True):
+        must = f"{spoken(name, instance.words.hospital)} must run"
+        must += f" with at least {needed:,}" if needed > 1 else ""
+        if len(hospitals.of(at)) < needed:
+            return [f"{must}, but {_listers(instance, len(hospitals.of(at)))}."]
+        if hospitals.capacity[at] < needed:
+            return [f"{must}, but it has {counted(int(hospitals.capacity[at]), 'seat')}."]
+    listed = np.bincount(
+        doctors.owner()[np.isin(doctors.partner, numbers)], minlength=doctors.agents
+    )
+    if (most := int(np.minimum(listed, doctors.capacity).sum())) < sum(least.values()):
+        names = spoken_names(instance)[HOSPITALS].phrase(np.array(numbers), 4)
+        return [
+            f"{names} must run with at least {sum(least.values()):,} in all, but only "
+            f"{most:,} of those seats can be filled."
+        ]
+    return []
+
+
+def closures(result: Record) -> list[tuple[str, str]]:
+    """Each hospital that has seats and no doctor, and why."""
+    instance, book = result.instance, result.instance.rulebook
+    (doctors, hospitals), words = instance.market, instance.words
+    holder, held = ends(instance.market, result.chosen)
+    worst = np.full(doctors.agents, -1)
+    np.maximum.at(worst, holder, doctors.rank[result.chosen])
+    worst[np.bincount(holder, minlength=doctors.agents) < doctors.capacity] = np.iinfo(np.int32).max
+    keen = np.bincount(
+        doctors.partner[doctors.rank < worst[doctors.owner()]], minlength=hospitals.agents
+    )
+    least = {rule.hospital: rule.least for rule in book.of(Minimum)}
+    barred = _supervisors_bars(instance, held)
+    barred = {r.hospital: r.words(words) for r in book.of(Quota) if r.least} | barred
+    found = []
+    for at in closed_hospitals(result).tolist():
+        name, listers = instance.names[HOSPITALS][at], len(hospitals.of(at))
+        needed = least.get(name, 1)
+        needs = f"it needs {needed:,}, and " if needed > 1 else ""
+        if listers < max(needed, 1):
+            why = needs + _listers(instance, listers)
+        elif hospitals.capacity[at] < needed:
+            why = f"{needs}has {counted(int(hospitals.capacity[at]), 'seat')}"
+        elif keen[at] < max(needed, 1):
+            who = f"only {words.count(DOCTORS, keen[at])}" if keen[at] else "nobody"
+            why = f"{needs}{who} would be better off there"
+        else:
+            better = "is better" if result.status == "solved" else "that was found is better"
+            why = f"no allocation with it running {better}"
+            why += f", given that {barred[name]}" if name in barred else ""
+        found.append((name, why))
+    return found
+
+
+def _supervisors_bars(instance: Instance, held: Array) -> dict[str, str]:
+    """For each hospital whose supervisor runs as many as allowed, that rule's words."""
+    supervisors, names = instance.market[HOSPITALS].supervisors, instance.supervisor_names
+    if supervisors is None or names is None:
+        return {}
+    running = Counter(supervisors.of[np.unique(held)].tolist())
+    reached = {
+        names.index[rule.supervisor]: rule.words(instance.words)
+        for rule in instance.rulebook.of(MostOpen)
+        if running[names.index[rule.supervisor]] == rule.most
+    }
+    owners = zip(instance.hospitals, supervisors.of.tolist(), strict=True)
+    return {name: reached[owner] for name, owner in owners if owner in reached}
+
+
+def figures(instance: Instance, chosen: Array) -> str:
+    choice = choice_numbers(instance)[chosen]
+    parts = [f"{len(chosen):,} placed", counted(int(np.sum(choice == 1)), "1st choice")]
+    if off := int(np.sum(choice < 1)):
+        parts.append(f"{off:,} off the list")
+    if off < len(chosen):
+        parts.append(f"an average choice of {choice[choice > 0].mean():.2f}")
+    return listing(parts, len(parts))
+
+
+def cost_of_rules(result: Record) -> str:
+    """The allocation beside the best that was found for the same market without its rules."""
+    instance, free = result.instance, result.without_rules
+    if free is None or instance.unruled is None:
+        return ""
+    ours, theirs = figures(instance, result.chosen), figures(instance.unruled, free)
+    if ours == theirs:
+        return f"nothing; an allocation without the rules also has {ours}"
+    return f"with them, {ours}; without them, {theirs}"
