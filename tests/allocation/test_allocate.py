@@ -88,7 +88,9 @@ def test_with_no_time_it_is_still_efficient(kind, data, aim, seed):
     result = ss.allocate(build(market), aim, stability="weak", seed=seed, time_limit=0)
     found, stable = frozenset(result.matching), list(market.stable("weak"))
     assert found in stable
-    assert kind == "places" or not any(market.dominates(other, found) for other in stable)
+    assert result.efficient or (kind != "plain" and result.no_safe_exchange)
+    if result.efficient or kind == "supervisors":
+        assert not any(market.dominates(other, found) for other in stable)
     if aim == "lottery":
         drawn = ss.solve(build(market), "weak", seed=seed).matching
         assert all(market.no_worse(doctor, found, drawn) for doctor in market.doctors)

@@ -1,14 +1,18 @@
 """Advice on a matching that another command would better. Each promise is checked or proven."""
 
+import numpy as np
+
 from ..check.allocations import no_doctor_worse
 from ..check.efficiency import gainers
 from ..market.lists import DOCTORS, has_no_ties, is_plain
 from ..market.tickets import lottery_tickets
 from ..matching.lottery import large_matching
 from ..optimize.clock import Clock
-from ..results.questions import AllocateQuestion, MatchQuestion, SolveQuestion
+from ..results.questions import MatchQuestion, SolveQuestion
 from ..results.record import Record
-from .best_weak import best_weak, drawn_matching
+from .aims import Routes
+from .best_weak import Shuffled, drawn_matching
+from .improvement import improved
 
 ADVISED_PAIRS = 2_000_000  # for advice that takes near-linear time
 TRIED_PAIRS = 100_000  # for advice that must run the command first
@@ -47,10 +51,13 @@ def _improved_lottery_is_better(result: Record, question: MatchQuestion) -> bool
     drawn = isinstance(question, SolveQuestion) and question.lottery == "single"
     if is_plain(instance.market) and (drawn or result.stability == "super"):
         return True
+    if drawn and question == SolveQuestion(question.stability, seed=seed):  # the very same start
+        return True
     if instance.pair_count > TRIED_PAIRS:
-        return drawn and question == SolveQuestion(question.stability, seed=seed)
-    asked = AllocateQuestion("lottery", "weak", seed)
-    theirs = best_weak(instance, asked, drawn_matching(instance, seed), seed, Clock()).chosen
+        return False
+    shuffled = Shuffled(instance, seed)
+    start = np.sort(shuffled.own[drawn_matching(instance, seed)])
+    theirs = shuffled.restored(improved(Routes(shuffled.market), start, Clock()))
     return no_doctor_worse(instance.market, theirs, result.chosen) and not no_doctor_worse(
         instance.market, result.chosen, theirs
     )

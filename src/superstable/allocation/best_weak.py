@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays.basics import Array, Ints, inverse
+from ..check.allocations import best_implies_efficient
 from ..check.blocking import fragile_and_blocking
 from ..errors import InternalError
 from ..market.arranging import arrange, supervised
@@ -21,6 +22,7 @@ from ..results.goals import PLACED, Goal, choice_numbers, goal_names
 from ..results.questions import AllocateQuestion, Question
 from ..results.result import Result
 from .aims import Aim, Optimum, Routes
+from .dominance import best_improvement
 from .improvement import improved
 from .search import AllocationSearch
 
@@ -101,19 +103,29 @@ def best_weak(
                 prices.append(shuffled.prices(goal.name, optimum))
             if abs(optimum.value) != goal.value:
                 break
+    solved, efficient = all(goal.value == goal.bound for goal in goals), is_plain(market)
+    if solved and not efficient:
+        efficient = best_implies_efficient(question)
+    if solved and not efficient:  # the goals are met already, so an improvement changes none
+        better, efficient = best_improvement(market, chosen, clock)
+        chosen = (
+            better if efficient or better is chosen else improved(Routes(market), better, clock)
+        )
+        methods += ["HiGHS"] if efficient and "HiGHS" not in methods else []
     places_first = bool(goals) and goals[0].name == PLACED
     most = goals[0].bound if places_first else _most_placed(shuffled, chosen, prices)
     places = int(market[DOCTORS].capacity.sum())
     solver = listing(["flows", *methods], 1 + len(methods))
     return replace(
         checked_result(instance, question, "weak", shuffled.restored(chosen)),
-        status="solved" if all(goal.value == goal.bound for goal in goals) else "feasible",
+        status="solved" if solved else "feasible",
         cost=places - len(chosen),
         lower_bound=places - most,
         certificate=Search(solver, tuple(prices), start if name == "lottery" else None),
         seed=seed,
         goals=tuple(goals),
-        efficient=True,
+        efficient=efficient,
+        no_safe_exchange=not efficient,
     )
 
 

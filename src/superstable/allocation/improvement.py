@@ -1,4 +1,4 @@
-"""Improve a weakly stable matching until it is efficient, after Erdil and Ergin.
+"""Improve a weakly stable matching by safe exchanges, after Erdil and Ergin.
 
 Whoever would gain by a hospital sets a cutoff there. A matching that leaves no doctor worse off and
 respects the cutoffs is weakly stable too, and the best one is a flow. docs/theory.md has the proof.
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints
 from ..arrays.flows import Network
-from ..market.lists import DOCTORS, HOSPITALS
+from ..market.lists import HOSPITALS
 from ..optimize.clock import Clock
 from .aims import Aim, Routes
 
@@ -57,16 +57,29 @@ class Envy:
         least, most = routes.arcs(low), routes.arcs(high)
         least.hospitals[:] = most.hospitals * (cutoff < NONE)
         least.supervisors[:] = most.supervisors * (above < NONE)
-        if (merged := routes.market[HOSPITALS].supervisors) is not None:
+        doctors, hospitals = routes.market
+        if (merged := hospitals.supervisors) is not None:
             cutoff = np.minimum(cutoff, above[merged.of])
-        most.pairs[:] = (self.margin >= 0) & (self.rank <= cutoff[routes.market[DOCTORS].partner])
+        most.pairs[:] = (self.margin >= 0) & (self.rank <= cutoff[doctors.partner])
+        if merged is not None and not doctors.is_unit():
+            # No doctor may come to want a free seat of a supervisor who holds it at a worse place.
+            wanted = doctors.partner[self.wanted]
+            least.hospitals[wanted] = np.where(
+                self.held.hospitals == hospitals.capacity, hospitals.capacity, 0
+            )[wanted]
+            most.pairs[
+                (self.rank == above[merged.of[doctors.partner]]) & (self.held.pairs == 0)
+            ] = 0
         least.pairs[:] = self.held.pairs * (self.margin > 0)  # of several places, the better ones
         least.doctors[:] = self.held.doctors
         return routes.network._replace(low=low, high=high)
 
 
 def improved(routes: Routes, matching: Ints, clock: Clock) -> Ints:
-    """An efficient matching that is as good for every doctor. No time limit cuts this short."""
+    """A matching as good for every doctor, with no safe exchange left.
+
+    Without supervisors or several places, it is efficient. No time limit cuts this short.
+    """
     aim = Aim.placing(routes.market)
     manners = 1 if routes.market[HOSPITALS].supervisors is None else 2
     rounds = idle = 0

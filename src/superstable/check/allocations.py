@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays.basics import Array
-from ..market.lists import DOCTORS, Market, ends
+from ..market.lists import DOCTORS, Market, ends, is_plain
 from ..results.certificates import Search
 from ..results.goals import PLACED, Goal, choice_numbers, goal_claim, says_nothing, sign
+from ..results.questions import AllocateQuestion, Question
 from ..results.result import Result
 from ..results.verdicts import efficiency_sentence, rival_kind, stated_goals
 from .blocking import is_stable, loads
@@ -27,11 +28,30 @@ def check_larger(result: Result, found: Findings) -> None:
         found.checked.append(f"A weakly stable matching places {larger:,}.")
 
 
+def best_implies_efficient(question: Question) -> bool:
+    """Whether a gain for one doctor, at no cost to another, is always a gain for the aim."""
+    return isinstance(question, AllocateQuestion) and question.aim != "lottery"
+
+
 def check_efficient(result: Result, found: Findings) -> None:
-    if len(better := gainers(result.instance.market, result.chosen)):
+    """No safe exchange is left. With supervisors or several places, `efficient` claims more."""
+    market, chosen = result.instance.market, result.chosen
+    if len(better := gainers(market, chosen)):
         who = result.instance.names[DOCTORS].phrase(better, 4)
         raise FlawError(f"it is not efficient: {who} could do better with nobody worse off")
-    found.checked.append(efficiency_sentence(result))
+    found.checked.append(efficiency_sentence(result, is_plain(market)))
+    if is_plain(market) or not result.efficient:
+        return
+    sentence = efficiency_sentence(result, True)
+    claim = sentence[0].lower() + sentence[1:-1]
+    if result.status == "solved" and best_implies_efficient(result.question):
+        found.checked.append(f"If its goals' bounds hold, {claim}.")
+        return
+    rival = found.witnesses.improvement(market, chosen)
+    beats = no_doctor_worse(market, rival, chosen) and not no_doctor_worse(market, chosen, rival)
+    if beats and is_stable(market, rival, "weak"):
+        raise FlawError(f"it says that {claim}, but there is one")
+    found.trust(claim, result.certificate)
 
 
 def check_improves_lottery(seed: int, result: Result, found: Findings) -> None:

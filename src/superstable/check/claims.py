@@ -38,6 +38,7 @@ CLAIMS = {
     "seed": "that the matching comes from seed {}",
     "goals": "any goals",
     "efficient": "that the matching is efficient",
+    "no_safe_exchange": "that no safe exchange is left",
     "larger": "a larger matching",
     "no_strong": "anything of strong stability",
     "objecting": "any objectors",
@@ -117,8 +118,8 @@ def _(question: SolveQuestion, result: Result) -> Owed:
         return Owed(asked, checks, {"optimal": question.optimal})
     if question.largest:
         checks = [check_stability_asked, partial(check_goals, [PLACED], ())]
-        checks += [check_efficient] if result.efficient else []  # the first release was not
-        claims = _weak_claims(question, "goals", "efficient")
+        checks += [check_efficient] if result.efficient or result.no_safe_exchange else []
+        claims = _weak_claims(question, "goals", "efficient", "no_safe_exchange")
         return Owed(asked, checks, claims, _unplaced(result), least=True)
     draw = lottery_phrase(result.instance, question.lottery, question.seed)
     asked += f", from a {draw} that favours the {result.instance.words.many(side)}"
@@ -153,7 +154,7 @@ def _(question: AllocateQuestion, result: Result) -> Owed:
         checks += [check_efficient, partial(check_goals, names, question.points)]
         if question.aim == "lottery":
             checks.append(partial(check_improves_lottery, question.seed))
-        claims = _weak_claims(question, "goals", "efficient")
+        claims = _weak_claims(question, "goals", "efficient", "no_safe_exchange")
     if instance.rulebook:
         checks.append(check_without_rules)
         claims["without_rules"] = IF_STATED

@@ -1,18 +1,22 @@
 """What the checks of one result have confirmed, and what they must take on trust."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..arrays.basics import Ints
 from ..market.lists import Market
 from ..results.certificates import Certificate, Crowding, Search
 
-# Offers a strongly stable matching, or steps to show that none exists. Neither is believed.
-StrongSeeker = Callable[[Market], tuple[Ints | None, Crowding | None]]
 
+class Witnesses:
+    """Offers what a result should have come with, or what refutes it. Nothing of it is believed."""
 
-def seek_nothing(market: Market) -> tuple[None, None]:
-    return None, None
+    def strong(self, market: Market) -> tuple[Ints | None, Crowding | None]:
+        """A strongly stable matching, or steps to show that none exists."""
+        return None, None
+
+    def improvement(self, market: Market, matching: Ints) -> Ints:
+        """A weakly stable matching that is as good for every doctor, and better if it can be."""
+        return matching
 
 
 class FlawError(Exception):
@@ -23,7 +27,7 @@ class FlawError(Exception):
 class Findings:
     checked: list[str] = field(default_factory=list)
     on_trust: list[str] = field(default_factory=list)
-    seek_strong: StrongSeeker = seek_nothing
+    witnesses: Witnesses = field(default_factory=Witnesses)
 
     def proven(self, claim: str) -> None:
         self.checked.append(f"The certificate proves that {claim}.")

@@ -54,7 +54,7 @@ def _check_no_strong(result: Result, found: Findings) -> None:
         raise FlawError(f"it does not prove that {NO_STRONG}")
     if not isinstance(proof, Crowding):
         _check_no_super(result, found)
-        witness, proof = found.seek_strong(market)
+        witness, proof = found.witnesses.strong(market)
         if is_stable(market, result.chosen if witness is None else witness, "strong"):
             raise FlawError(f"it says that {NO_STRONG}, but there is one")
     if proof is None:

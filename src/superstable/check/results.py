@@ -24,7 +24,7 @@ from ..results.verdicts import ADJECTIVE, changes_something, matching_sentence
 from .blocking import fragile_and_blocking, loads, overloaded
 from .changes import broken_market, change_problems
 from .claims import Owed, check_claims, owed
-from .findings import Findings, FlawError, StrongSeeker, seek_nothing
+from .findings import Findings, FlawError, Witnesses
 from .outcome import Verification
 from .ruled_claims import rule_problems, unstable_pairs
 
@@ -34,7 +34,7 @@ FRAGILE = "tie_dependent_pairs"
 def verify_result(
     result: Result,
     document: Mapping[str, Any] | None = None,
-    seek_strong: StrongSeeker = seek_nothing,
+    witnesses: Witnesses | None = None,
 ) -> Verification:
     """`document` is where the result came from. Its summaries are checked where it has them."""
     if result.stability == "strong":
@@ -45,7 +45,9 @@ def verify_result(
         result = replace(result, instance=seen)
     debt = owed(result.question, result)
     named = document is None or document.get("question")
-    found = Findings([f"The question: {debt.asked}."] if named else [], [], seek_strong)
+    found = Findings(
+        [f"The question: {debt.asked}."] if named else [], [], witnesses or Witnesses()
+    )
     if result.found:
         if problems := change_problems(result) or _load_problems(result):
             return Verification(tuple(problems))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..arrays.basics import Ints
+from ..check.findings import Witnesses
 from ..check.frontiers import verify_frontier
 from ..check.outcome import Verification
 from ..check.results import completed, verify_result
@@ -18,11 +19,17 @@ from ..results.parsing import resolved_result
 from ..results.result import Frontier, Result
 
 Checkable = Result | Frontier | Source | Pairs
-SEEK_SECONDS = 10  # strong stability can take quadratic time
+SEEK_SECONDS = 10
 
 
-def _seek_strong(market: Market) -> tuple[Ints | None, Crowding | None]:
-    return strong_matching(market, DOCTORS, Clock().within(SEEK_SECONDS))
+class _Solvers(Witnesses):
+    def strong(self, market: Market) -> tuple[Ints | None, Crowding | None]:
+        return strong_matching(market, DOCTORS, Clock().within(SEEK_SECONDS))
+
+    def improvement(self, market: Market, matching: Ints) -> Ints:
+        from ..allocation.dominance import best_improvement
+
+        return best_improvement(market, matching, Clock().within(SEEK_SECONDS))[0]
 
 
 def verify(
@@ -42,7 +49,7 @@ def verify(
     """
     require_instance(instance)
     if isinstance(result, Result) and result.instance is instance and stability is None:
-        return verify_result(result, None, _seek_strong)
+        return verify_result(result, None, _Solvers())
     name, document = as_document(instance, result)
     try:
         if stability is not None:
@@ -58,7 +65,7 @@ def verify(
                 key: document.get(key) for key in ("matching", "deleted", "seats", "tie_breaks")
             }
             document = kept | {"status": "feasible", "stability": stability}
-        return verify_result(resolved_result(instance, document, name), document, _seek_strong)
+        return verify_result(resolved_result(instance, document, name), document, _Solvers())
     except MismatchError as error:
         return Verification((f"The result does not fit this market: {error}",))
 
@@ -68,7 +75,7 @@ def load_result(instance: Instance, result: Any) -> Result:
     if not (isinstance(result, Result) and result.instance is instance):
         name, document = as_document(instance, result)
         result = resolved_result(instance, document, name)
-        if problems := verify_result(result, document, _seek_strong).problems:
+        if problems := verify_result(result, document, _Solvers()).problems:
             raise InputError(f"{name} does not verify: {problems[0]}")
         result = completed(result)
     loaded: Result = result

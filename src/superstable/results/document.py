@@ -87,7 +87,9 @@ def _further_keys(result: Record) -> dict[str, Any]:
         keys["tie_breaks"] = result.tie_breaks
     if result.efficient:
         keys["efficient"] = True
-    if result.efficient or result.goals:
+    if result.no_safe_exchange:  # false would say that it is not efficient
+        keys |= {"efficient": result.efficient or None, "no_safe_exchange": True}
+    if result.efficient or result.no_safe_exchange or result.goals:
         keys["goals"] = [goal._asdict() for goal in result.goals]
     if result.instance.off_list is not None:
         keys["off_list"] = PairNumbers(off_list_pairs(result))

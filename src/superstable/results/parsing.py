@@ -92,6 +92,7 @@ def from_document(instance: Instance, document: Mapping[str, Any]) -> Result:
         pairs_under(instance, document, "larger_matching"),
         _no_strong(instance, document),
         _moved_ahead(instance, part_of(document, "tie_breaks", dict)),
+        no_safe_exchange=part_of(document, "no_safe_exchange", bool),
         cut_short=part_of(document, "cut_short", bool),
         **_under_rules(instance, document),
     )

@@ -47,6 +47,7 @@ class Record:
     moved_ahead: tuple[Ints, Ints] = (NOTHING, NOTHING)  # for each side, pairs that win their tie
     advise: "Callable[[Record], list[str]] | None" = None  # worked out only if it is printed
     cut_short: bool = False  # a time limit or Ctrl-C stopped some step, so another run may differ
+    no_safe_exchange: bool = False  # the narrower claim, made where `efficient` is not proven
     stable: bool = True  # False if no stable allocation that keeps the rules was found
     objecting: Ints = field(default_factory=lambda: NOTHING)  # doctors
     without_rules: Ints | None = None  # an allocation of `instance.unruled`, to compare with

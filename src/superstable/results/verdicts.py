@@ -290,15 +290,16 @@ def aim_sentences(result: Record) -> list[str]:
             if proven
             else "The counts of the other choices are not all proven best; --json has their bounds."
         )
-    if result.efficient:
-        lines.append(efficiency_sentence(result))
+    if result.efficient or result.no_safe_exchange:
+        lines.append(efficiency_sentence(result, result.efficient))
     if goals and result.seed is not None:
         lines.append(f"Seed {result.seed} decided between equally good allocations.")
     return lines
 
 
-def efficiency_sentence(result: Record) -> str:
+def efficiency_sentence(result: Record, whole: bool) -> str:
     doctor = result.instance.words.doctor
-    if is_plain(result.instance.market):
+    if whole:
         return f"No weakly stable matching is as good for every {doctor} and better for one."
-    return f"No safe exchange of places is as good for every {doctor} and better for one."
+    narrow = f"No safe exchange of places is as good for every {doctor} and better for one."
+    return narrow if result.efficient else f"{narrow} A wider rearrangement may be."
