@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import superstable as ss
+from superstable.cli import app
 from superstable.market.rules import Rule, Rulebook
 from superstable.market.support import RULES, SHAPES, SUPPORT, admit, feature_words
 from tests.markets import ROOT, assert_verifies, markets
@@ -152,3 +154,26 @@ def manual_table() -> str:
 
 def test_the_manual_shows_the_table():
     assert manual_table() in (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+
+
+def test_answers_and_a_written_repair_keep_the_rules(tmp_path):
+    doctors, hospitals = {name: ["x"] for name in "abc"}, {"x": [["a", "b", "c"]], "y": []}
+    rules = {"minimums": {"x": 1}, "fixed": [["c", "y"]], "forbidden": [["a", "x"]]}
+    ss.write(ss.Instance.from_dicts(doctors, hospitals, rules=rules), path := tmp_path / "m.json")
+    assert ss.ask(ss.read(path)).questions == [("hospital", "x", ["b", "c"])]
+    (sheet := tmp_path / "sheet.csv").write_text(
+        "side,name,option,rank\nhospital,x,b,2\nhospital,x,c,1\n"
+    )
+    answered = ss.read(path, answers=[sheet])
+    assert (answered.rules, answered.to_dicts()[1]["x"]) == (rules, ["c", "b", "a"])
+    assert answered.off_list.tolist() == [False, False, True]
+    assert ss.solve(answered).matching == [("c", "x")]
+    assert (
+        CliRunner()
+        .invoke(app, ["repair", str(path), "--ties", "--write-instance", str(tmp_path / "r.json")])
+        .exit_code
+        == 0
+    )
+    repaired = ss.read(tmp_path / "r.json")
+    assert (repaired.rules, repaired.doctors) == (rules, ("a", "b", "c"))
+    assert ss.solve(repaired).found

@@ -3,12 +3,14 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import superstable as ss
 from superstable.check.existence import balance
+from superstable.cli import app
 from superstable.market.support import seen_by
 from superstable.matching.procedure import propose
-from tests.markets import assert_verifies, build, extended_markets
+from tests.markets import EXAMPLES, assert_verifies, build, extended_markets
 
 KINDS = ["supervisors", "places", "both", "quotas", "both+quotas"]
 kinds = pytest.mark.parametrize("kind", KINDS)
@@ -70,3 +72,30 @@ def test_a_supervisor_over_its_limit_is_refused():
     assert ss.verify(instance, {"a": "x", "b": "y"}).problems == (
         "Supervisors over their limit: s.",
     )
+
+
+def test_supervisors_and_places_go_together_from_spreadsheets(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = [str(EXAMPLES / f"spa-{name}.csv") for name in ("students", "projects", "supervisors")]
+    options = ["--capacities", files[1], "--supervisors", files[2], "--places", "2"]
+    assert (
+        CliRunner().invoke(app, ["convert", files[0], *options, "-o", "both.json"]).exit_code == 0
+    )
+    instance = ss.read("both.json")
+    assert (len(instance.supervisors), set(instance.doctor_capacities.values())) == (3, {2})
+    assert CliRunner().invoke(app, ["allocate", "both.json", "-o", "result.json"]).exit_code == 0
+    assert ss.verify(instance, "result.json")
+    assert (
+        CliRunner()
+        .invoke(app, ["explain", "both.json", "--result", "result.json", "--agent", "Dario"])
+        .exit_code
+        == 0
+    )
+    assert CliRunner().invoke(app, ["convert", "both.json", "-o", "both.txt"]).exit_code == 2
+
+
+def test_only_a_move_up_within_a_full_supervisor_blocks():
+    entry = {"capacity": 1, "hospitals": ["x", "y"]}
+    instance = ss.Instance.from_dicts({"a": ["x", "y"]}, {}, places=2, supervisors={"s": entry})
+    assert ss.verify(instance, [("a", "x")], stability="weak")
+    assert ss.verify(instance, [("a", "y")], stability="weak").blocking_pairs == (("a", "x"),)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints, Mask, indices
 from ..market.levels import inward, levels_of, limits_over, own_depth
-from ..market.lists import DOCTORS, HOSPITALS, Market, Supervisors, ends, position_of
+from ..market.lists import DOCTORS, HOSPITALS, Market, ends, position_of
 
 ANYONE = np.iinfo(np.int32).max
 
@@ -22,11 +22,6 @@ def _worst_ranks(owner: Array, rank: Array, capacity: Array) -> Ints:
     np.maximum.at(worst, owner, rank)
     worst[np.bincount(owner, minlength=len(capacity)) < capacity] = ANYONE
     return worst
-
-
-def supervisors_bar(market: Market, matching: Array, merged: Supervisors) -> Ints:
-    rank = market[HOSPITALS].rank[position_of(market, HOSPITALS, matching)]
-    return _worst_ranks(merged.of[market[DOCTORS].partner[matching]], rank, merged.capacity)
 
 
 def level_bars(market: Market, matching: Array, side: int) -> list[Array]:

@@ -79,8 +79,8 @@ class _Rows:
             if level.around is not None:
                 known, of = np.unique(level.around[part.agents[HOSPITALS]], return_inverse=True)
                 self.around[len(self.lists)] = level.kind, of
-            owner = np.searchsorted(known, owner)
-            self.lists.append(_Ranking(owner, ranks[HOSPITALS], level.capacity[known]))
+            own = np.searchsorted(known, owner)
+            self.lists.append(_Ranking(own, ranks[HOSPITALS], level.capacity[known]))
         self.scale = math.prod(each.divisor.astype(object) for each in self.lists)
         self.needed = np.all([each.seats[each.owner] > 0 for each in self.lists], axis=0)
 

@@ -57,11 +57,11 @@ def _on_a_cycle(arrows: Arrows, nodes: int, tail: Ints, head: Ints) -> Array:
 def _supervisors_cutoffs(market: Market, matching: Array, cutoff: Array) -> list[Array]:
     """The two settings that count: as loose as the hospitals with room allow, and as tight."""
     hospitals = market[1]
-    if (merged := hospitals.supervisors) is None:
+    if (supervisors := hospitals.supervisors) is None:
         return [np.full(1, ANYONE)]
-    loose = np.full(len(merged.capacity), ANYONE)
+    loose = np.full(len(supervisors.capacity), ANYONE)
     has_room = loads(market, matching)[1] < hospitals.capacity
-    np.minimum.at(loose, merged.of[has_room], cutoff[has_room])
+    np.minimum.at(loose, supervisors.of[has_room], cutoff[has_room])
     return [loose, np.minimum(loose, level_bars(market, matching, HOSPITALS)[-1])]
 
 
@@ -70,13 +70,19 @@ def _seat_arrows(
 ) -> Arrows:
     """Between the seats and the outside, which is the last node, by way of any supervisors."""
     node, outside = first + np.arange(theirs.agents), first + theirs.agents + len(above)
-    if (merged := theirs.supervisors) is None:
+    if (supervisors := theirs.supervisors) is None:
         parent, arrows = np.full(theirs.agents, outside), []
     else:
-        own, parent = outside - len(above) + np.arange(len(above)), outside - len(above) + merged.of
-        idle, unwanted = own[merged.total(load) < merged.capacity], own[above == ANYONE]
+        own, parent = (
+            outside - len(above) + np.arange(len(above)),
+            outside - len(above) + supervisors.of,
+        )
+        idle, unwanted = own[supervisors.total(load) < supervisors.capacity], own[above == ANYONE]
         arrows = [(idle, 0 * idle + outside), (0 * unwanted + outside, unwanted)]
-    has_room, spare = load < theirs.capacity, cutoff >= above[0 if merged is None else merged.of]
+    has_room, spare = (
+        load < theirs.capacity,
+        cutoff >= above[0 if supervisors is None else supervisors.of],
+    )
     if cautious:
         spare &= has_room | (cutoff == ANYONE)
     return [*arrows, (node[has_room], parent[has_room]), (parent[spare], node[spare])]
@@ -102,12 +108,15 @@ def gainers(market: Market, matching: Array, side: int = DOCTORS) -> Ints:
     load, owner, first = loads(market, matching), ours.owner(), np.int32(ours.agents)
     free = indices(load[side] < ours.capacity)
     for above in _supervisors_cutoffs(market, matching, cutoff):
-        merged, outside = theirs.supervisors, ours.agents + theirs.agents + len(above)
+        supervisors, outside = theirs.supervisors, ours.agents + theirs.agents + len(above)
         within = (
-            rank <= (cutoff if merged is None else np.minimum(cutoff, above[merged.of]))[partner]
+            rank
+            <= (cutoff if supervisors is None else np.minimum(cutoff, above[supervisors.of]))[
+                partner
+            ]
         )
-        if cautious and merged is not None:
-            within &= rank < above[merged.of[partner]]
+        if cautious and supervisors is not None:
+            within &= rank < above[supervisors.of[partner]]
         tail, head, gains = owner[willing[within]], first + partner[within], gain[within]
         arrows = [
             (tail, head),

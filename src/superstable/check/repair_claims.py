@@ -91,8 +91,8 @@ def _proven_floor(
         return fewest, fewest
     receivers, fewest = 1 - replayed.proposers, 1
     one_sided = question.only_side() == receivers
-    supervised = result.instance.market[receivers].supervisors is not None
-    if one_sided and isinstance(question, DeleteQuestion) and not supervised:
+    shared = result.instance.market[receivers].shares_limits()
+    if one_sided and isinstance(question, DeleteQuestion) and not shared:
         relief = np.cumsum(np.sort(replayed.seats_due)[::-1])
         fewest = int(np.searchsorted(relief, replayed.deficit)) + 1
     if not question.costs:

@@ -19,7 +19,7 @@ from .draft import Draft, Unreturned, assemble
 from .from_arrays import draft_from_arrays, supervision_from_arrays
 from .from_dicts import draft_from_dicts, places_by_name
 from .kinds import Counts, Document, Name, Preferences, Supervisor, SupervisorEntries
-from .lists import DOCTORS, HOSPITALS, Lists, Market, find_pairs, is_plain
+from .lists import DOCTORS, HOSPITALS, Lists, Market, find_pairs
 from .names import Names
 from .rule_dicts import rules_from_dict, rules_to_dict
 from .rules import Fixed, Forbidden, GroupRule, Quota, Rulebook
@@ -141,22 +141,22 @@ class Instance:
         """Each supervisor's entry, as `from_dicts` takes it. Empty in a market without them."""
         if self.unruled:
             return self.unruled.supervisors
-        merged = self.market[HOSPITALS].supervisors
-        if merged is None or self.supervisor_names is None:
+        limits = self.market[HOSPITALS].supervisors
+        if limits is None or self.supervisor_names is None:
             return {}
-        owner: Array = np.repeat(np.arange(len(merged.capacity)), np.diff(merged.start))
-        doctor = self.market[HOSPITALS].partner[merged.position]
-        owner, rank, doctor = sorted_columns(owner, merged.rank, doctor)
+        owner: Array = np.repeat(np.arange(len(limits.capacity)), np.diff(limits.start))
+        doctor = self.market[HOSPITALS].partner[limits.position]
+        owner, rank, doctor = sorted_columns(owner, limits.rank, doctor)
         once = run_starts(owner, doctor)
-        start = np.searchsorted(owner[once], np.arange(len(merged.capacity) + 1))
-        lists = frozen_lists(start, doctor[once], rank[once], NOTHING, merged.capacity)
+        start = np.searchsorted(owner[once], np.arange(len(limits.capacity) + 1))
+        lists = frozen_lists(start, doctor[once], rank[once], NOTHING, limits.capacity)
         offered: list[list[str]] = [[] for _ in range(lists.agents)]
-        for hospital, supervisor in zip(self.hospitals, merged.of.tolist(), strict=True):
+        for hospital, supervisor in zip(self.hospitals, limits.of.tolist(), strict=True):
             offered[supervisor].append(hospital)
         rankings = _rankings(lists, self.supervisor_names, self.names[DOCTORS])
         return {
             name: {"capacity": most, "hospitals": own, "ranking": rankings[name]}
-            for name, most, own in zip(rankings, merged.capacity.tolist(), offered, strict=True)
+            for name, most, own in zip(rankings, limits.capacity.tolist(), offered, strict=True)
         }
 
     @property
@@ -307,13 +307,3 @@ def require_instance(value: object) -> None:
             f"expected an Instance, not {type(value).__name__}: "
             "build one with superstable.read or Instance.from_dicts"
         )
-
-
-def require_plain(instance: Instance, feature: str) -> None:
-    if not is_plain(instance.market):
-        has = (
-            "supervisors"
-            if instance.market[HOSPITALS].supervisors
-            else "several places for a doctor"
-        )
-        raise InputError(f"{feature} is not supported in a market with {has}")

@@ -95,6 +95,10 @@ class Lists(NamedTuple):
         """Whether there are limits beside the agents' own seats."""
         return self.supervisors is not None or self.quotas is not None
 
+    def shares_limits(self) -> bool:
+        """Whether one agent's partners can take room from another's."""
+        return self.supervisors is not None
+
     def is_simple(self) -> bool:
         """Whether each agent has at most one seat, and no other limit."""
         return not self.is_nested() and self.is_unit()

@@ -28,7 +28,7 @@ def draw(names: Names, label: str, seed: int) -> Array:
 
 def lottery_tickets(instance: Instance, seed: int, lottery: str) -> Tickets:
     """The names are drawn when a ticket is first asked for, so a market without ties draws none."""
-    market, merged = instance.market, instance.market[HOSPITALS].supervisors
+    market, supervisors = instance.market, instance.market[HOSPITALS].supervisors
 
     once, turn = cache(lambda side: draw(instance.names[side], SIDES[side], seed)), Lock()
 
@@ -41,9 +41,9 @@ def lottery_tickets(instance: Instance, seed: int, lottery: str) -> Tickets:
         own: Array = drawn(DOCTORS)[doctor]
         if side == HOSPITALS and lottery == "single":
             return own
-        if side == HOSPITALS and merged and instance.supervisor_names:
+        if side == HOSPITALS and supervisors and instance.supervisor_names:
             supervisor = draw(instance.supervisor_names, "supervisors", seed)
-            return scramble(own ^ supervisor[merged.of[hospital]])
+            return scramble(own ^ supervisor[supervisors.of[hospital]])
         shared = scramble(own ^ drawn(HOSPITALS)[hospital])
         return shared if side == DOCTORS else scramble(shared)
 

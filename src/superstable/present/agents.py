@@ -91,7 +91,8 @@ class Outlook:
 
     def _forbidden(self, side: int, agent: int) -> list[tuple[int, Fact]]:
         """The agent's choices that a rule forbids, each with its rank."""
-        instance, lists, found = self.result.instance, self.market[side], []
+        instance, lists = self.result.instance, self.market[side]
+        found: list[tuple[int, Fact]] = []
         stated = (instance.unruled or instance).market[side]
         own = np.array(stated.of(agent), int)
         for at in own[~np.isin(stated.partner[own], lists.partner[lists.of(agent)])]:
@@ -99,7 +100,10 @@ class Outlook:
             rule = Forbidden(instance.names[DOCTORS][doctor], instance.names[HOSPITALS][hospital])
             text = f"A rule says that {rule.words(self.words)}."
             found.append(
-                (stated.rank[at], self.fact("forbidden", text, side, agent, stated.partner[at]))
+                (
+                    int(stated.rank[at]),
+                    self.fact("forbidden", text, side, agent, stated.partner[at]),
+                )
             )
         return found
 

@@ -11,19 +11,21 @@ from ..arrays.basics import Array, Ints, indices, run_starts
 from ..errors import InputError, warn_of
 from ..market.arranging import split_ties
 from ..market.draft import Unreturned
-from ..market.instance import Instance, require_plain
+from ..market.instance import Instance, with_rules
 from ..market.kinds import Source
 from ..market.lists import DOCTORS, HOSPITALS, ends, find_pairs, pair_at, position_of
+from ..market.support import require_support
 from ..phrases import counted, printable
 from ..tables.options import Options
 from .answer_sheets import BLANK, Answer, read_answers
 
 
 def with_answers(instance: Instance, sources: Sequence[Source], options: Options) -> Instance:
-    """The market with each sheet's ranks applied to its ties."""
+    """The market with each sheet's ranks applied to its ties. It keeps its rules."""
     if not sources:
         return instance
-    require_plain(instance, "--answers")
+    require_support(instance, "--answers")
+    book, instance = instance.rulebook, replace(instance.unruled or instance, notes=instance.notes)
     market = instance.market
     keys, asked = (
         np.zeros((2, instance.pair_count), np.int32),
@@ -46,10 +48,10 @@ def with_answers(instance: Instance, sources: Sequence[Source], options: Options
     before = find_pairs(market, *ends(split, np.arange(instance.pair_count)))
     notes = tuple(map(printable, options.notes))
     warn_of(notes, stacklevel=3)
-    changed = replace(instance, market=split, notes=instance.notes + notes)
-    return replace(
-        changed, asked=_whole_ties(changed, asked[:, before]), unreturned=_moved(instance, changed)
-    )
+    off_list = None if instance.off_list is None else instance.off_list[before]
+    changed = replace(instance, market=split, notes=instance.notes + notes, off_list=off_list)
+    asked, unreturned = _whole_ties(changed, asked[:, before]), _moved(instance, changed)
+    return with_rules(replace(changed, asked=asked, unreturned=unreturned), book)
 
 
 def _refined(keys: Array, ranks: Array) -> Ints:

@@ -32,14 +32,16 @@ def rosters(result: Record) -> Rosters:
 def supervisor_loads(result: Record) -> list[tuple[str, int, int, str]]:
     """Each supervisor's name, limit and load, and how that is spread over the hospitals."""
     instance = result.instance
-    merged, names = instance.market[HOSPITALS].supervisors, instance.supervisor_names
-    if merged is None or names is None:
+    supervisors, names = instance.market[HOSPITALS].supervisors, instance.supervisor_names
+    if supervisors is None or names is None:
         return []
     filled = rosters(result).filled
     spread: list[list[str]] = [[] for _ in names]
     for name, of, count in zip(
-        instance.hospitals, merged.of.tolist(), filled.tolist(), strict=True
+        instance.hospitals, supervisors.of.tolist(), filled.tolist(), strict=True
     ):
         spread[of].append(f"{name} ({count:,})")
-    loads = merged.total(filled).tolist()
-    return list(zip(names, merged.capacity.tolist(), loads, map(", ".join, spread), strict=True))
+    loads = supervisors.total(filled).tolist()
+    return list(
+        zip(names, supervisors.capacity.tolist(), loads, map(", ".join, spread), strict=True)
+    )

@@ -45,8 +45,8 @@ class Deletion:
     def fewest(self) -> int:
         """How many deletions the certificate forces."""
         deficit = self.outcome.deficit
-        # Deleting a hospital frees its supervisor's seats, so there the deficit counts nothing.
-        if not deficit or not self.one_sided or self.instance.market[self.side].supervisors:
+        # Deleting a hospital frees room under a shared limit, so there the deficit counts nothing.
+        if not deficit or not self.one_sided or self.instance.market[self.side].shares_limits():
             return min(deficit, 1)
         if self.instance.market[self.side].is_unit():
             return deficit
