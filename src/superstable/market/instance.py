@@ -49,6 +49,8 @@ class Instance:
     takes_anyone: bool = False  # whether a hospital accepts whoever lists it, as the input was read
     rulebook: Rulebook = field(default_factory=Rulebook)
     unruled: "Instance | None" = None  # the market without its rules, so with its forbidden pairs
+    # Columns of the input for the result's tables: under each header, a text for each doctor.
+    carried: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @classmethod
     def from_dicts(
@@ -266,7 +268,8 @@ def instance_from(draft: Draft) -> Instance:
 
 def with_rules(instance: Instance, book: Rulebook) -> Instance:
     """The market under these rules in place of its own. What that alters joins its `notes`."""
-    stated, notes = replace(instance.unruled or instance, notes=instance.notes), []
+    stated, notes = instance.unruled or instance, []
+    stated = replace(stated, notes=instance.notes, carried=instance.carried)
     if not book:
         return stated
     names, fixed = stated.names, book.of(Fixed)

@@ -52,6 +52,8 @@ def repaired(
         Names.of(stated.names[HOSPITALS].take(hospitals)),
     )
     left = Instance(names, among, stated.words, supervisor_names=stated.supervisor_names)
+    carried = {key: tuple(texts[at] for at in doctors) for key, texts in instance.carried.items()}
+    left = replace(left, carried=carried)
     if stated.off_list is not None:
         doctor, hospital = ends(among, np.arange(left.pair_count))
         off = stated.off_list[find_pairs(stated.market, doctors[doctor], hospitals[hospital])]
