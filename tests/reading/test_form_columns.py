@@ -6,7 +6,7 @@ from itertools import islice, permutations
 import pytest
 
 import superstable as ss
-from superstable.reading.roles import DoubtError
+from superstable.reading.doubts import DoubtError
 
 PEOPLE = ["Ana", "Bo", "Cy", "Di", "Ed", "Flo", "Gus", "Hal"]
 CLUBS = ["Chess", "Drama", "Film", "Choir"]
@@ -101,7 +101,9 @@ def test_other_numbers_beside_a_grid_are_a_doubt(form, numbers):
     columns = {"Wer": PEOPLE, "Etwas": numbers, **grid(str)}
     with pytest.raises(DoubtError, match="under 'Etwas' may or may not be") as caught:
         form(columns, ranks=True)
-    assert form(columns, ranks=True, **caught.value.readings[0].arguments) == meant(CLUBS)
+    assert form(columns, ranks=True, **caught.value.doubts[0].alternatives[0].arguments) == meant(
+        CLUBS
+    )
 
 
 def test_a_grid_of_words_with_gaps_is_no_list_of_choices(form):

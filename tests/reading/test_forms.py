@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 import superstable as ss
-from superstable.reading.roles import DoubtError
+from superstable.reading.doubts import DoubtError
 from tests.markets import INPUTS
 
 FORMS = INPUTS / "forms"
@@ -63,13 +63,15 @@ def test_a_differently_worded_last_choice_is_a_doubt():
     path = FORMS / "qualtrics-contact-list.tsv"
     with pytest.raises(DoubtError, match="may or may not be one of the choices") as caught:
         ss.read(path, **ALONE)
-    short, full = (ss.read(path, **ALONE, **way.arguments) for way in caught.value.readings)
+    short, full = (
+        ss.read(path, **ALONE, **way.arguments) for way in caught.value.doubts[0].alternatives
+    )
     assert lists(short)["Ada Amin"] == "FYS 104: Cities > FYS 103: Jazz"
     assert lists(full)["Ada Amin"] == "FYS 104: Cities > FYS 103: Jazz > FYS 101: Myth"
 
 
-def test_a_response_without_a_name_or_answers_is_reported():
-    market = ss.read(FORMS / "qualtrics-rank-order.csv", **ALONE)
+def test_a_response_without_a_name_or_answers_is_reported(read):
+    market = read(f"Time,Name,Choice 1 / {TIME},Ana,Kiln / {TIME},,", **ALONE)
     assert "Skipped 1 row with no name and no preferences" in " ".join(market.notes)
 
 

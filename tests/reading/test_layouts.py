@@ -226,7 +226,7 @@ def test_a_likely_typo_gets_a_suggestion(read):
         ),
         (['{"doctors": {}, "hospitals": {"x": []}, "capacities": {"x": NaN}}'], "whole number"),
         (['{"doctors": {}, "hospitals": {}, "capacity": {}}'], "did you mean 'capacities'"),
-        (['{"format": 3, "doctors": {}, "hospitals": {}}'], "newer release"),
+        (['{"format": 4, "doctors": {}, "hospitals": {}}'], "newer release"),
         (["[" * 100_000], "levels of nesting"),
         ([PAIRS + "Ana,North,2,1\n"], r"line 11: .*other values than at .*line 2"),
         ([PAIRS + "Ana,North,,1\n"], r"line 11: .*other values than at .*line 2"),

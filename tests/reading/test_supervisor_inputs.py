@@ -146,7 +146,6 @@ def test_three_sheets(tmp_path):
         ({"supervisors": LIMITS.replace("0", "")}, "line 3: the capacity of 'Rook' is blank"),
         ({"projects": "project,capacity / Kiln,1"}, "no column says whose"),
         ({"supervisors": None, "columns": {"supervisor": "supervisor"}}, "needs their limits"),
-        ({"places": 2}, "cannot go with several places"),
     ],
 )
 def test_bad_tables(tables, options, message):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pytest
 
 import superstable as ss
-from superstable.reading.roles import DoubtError
+from superstable.reading.doubts import DoubtError
 from tests.markets import INPUTS
 
 UNTIDY = INPUTS / "untidy"
@@ -173,5 +173,5 @@ def test_another_language_and_more_columns_never_give_another_market(
     if translate and "first-" in case.files:  # only the headers tell a surname from a track
         with pytest.raises(DoubtError, match="one person or several") as caught:
             case.read(tmp_path)
-        renamed = caught.value.readings[0].arguments
+        renamed = caught.value.doubts[0].alternatives[0].arguments
     assert case.read(tmp_path, **renamed) == case.read()

@@ -12,7 +12,7 @@ from functools import cache
 import pytest
 
 import superstable as ss
-from superstable.reading.costs import load_costs
+from superstable.reading.side_files.costs import load_costs
 from tests.markets import INPUTS, assert_verifies, random_market
 
 PRICES = [

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 
 import superstable as ss
 from superstable.reading import opening
-from superstable.tables import files, heading
+from superstable.tables import files, sheet
 
 HEADER = "doctor,hospital,doctor_score,hospital_score"
 
 
 def outcome(path, large, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(heading, "SAMPLE_ROWS", 4)
+        patch.setattr(sheet, "SAMPLE_ROWS", 4)
         patch.setattr(opening, "LARGE_FROM", 0 if large else 2**60)
         patch.setattr(files, "HEAD_BYTES", 220 if large else 2**60)
         try:

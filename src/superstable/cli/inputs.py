@@ -1,147 +1,129 @@
 """The options that say where a market is and how to read it."""
 
-import shlex
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from typing import Annotated, Any, TypeVar
+from contextlib import suppress
+from inspect import Parameter, Signature
+from typing import Annotated, Any, ClassVar, TypeVar
 
 from typer import Argument, Option
 
 from ..errors import InputError
 from ..market.instance import Instance
+from ..reading.doubts import Doubt, DoubtError
+from ..reading.options import ABOUT, About, as_words, flag_of
+from ..reading.plan import PARTS, ROLES, SIDE_PARTS
+from ..reading.plan_file import is_plan_file, load_plan
 from ..reading.reading import read
-from ..reading.roles import DoubtError, Reading
-from ..tables.cells import joined_list
-from ..tables.options import FORMATS, ROLES
+from ..systems import command_line
 from .console import progress
 
 T = TypeVar("T")
-_FORMATS = ", ".join(FORMATS)
+FILES = {
+    name.replace("-", "_"): About(str, "FILE", PARTS[name], is_path=True) for name in SIDE_PARTS
+}
+OPTIONS = FILES | ABOUT
 
 
 def option(metavar: str, description: str) -> Any:
     return Option(metavar=metavar, help=description)
 
 
-@dataclass(frozen=True)
+def _parameter(keyword: str, about: About) -> Parameter:
+    flag, allowed = flag_of(keyword), ROLES if keyword == "columns" else about.allowed
+    text = f"{about.help.removesuffix('.')}: {', '.join(allowed)}." if allowed else about.help
+    flag += "/--no-header" * (keyword == "header")
+    declared = Option(flag, metavar=about.metavar or None, help=text, show_default=False)
+    kind: Any = list[str] if about.kind in (list, dict) else about.kind
+    annotation = Annotated[kind | None, declared]
+    default = False if kind is bool and keyword != "header" else None
+    return Parameter(keyword, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+_FILES = Argument(
+    metavar="FILE [HOSPITALS_FILE]",
+    help="The market, the doctors' and the hospitals' files, or a saved plan (.toml).",
+)
+
+
 class Input:
-    files: Annotated[
-        list[str],
-        Argument(
-            metavar="FILE [HOSPITALS_FILE]",
-            help="The market, or the doctors' and the hospitals' files.",
-        ),
-    ]
-    capacities: Annotated[str | None, option("FILE", "Each hospital's seats.")] = None
-    supervisors: Annotated[
-        str | None, option("FILE", "Each supervisor's limit, and any ranking of the doctors.")
-    ] = None
-    doctor_capacities: Annotated[str | None, option("FILE", "Each doctor's places.")] = None
-    places: Annotated[int | None, option("N", "The places of every other doctor.")] = None
-    scores: Annotated[bool, Option("--scores", help="Higher values are better.")] = False
-    ranks: Annotated[bool, Option("--ranks", help="Lower values are better.")] = False
-    values: Annotated[
-        str | None, option("KIND,KIND", "ranks,scores or scores,ranks: where the sides differ.")
-    ] = None
-    grades: Annotated[
-        str | None, option("BEST,...,WORST", "The order of values that are words.")
-    ] = None
-    unacceptable: Annotated[list[str] | None, option("VALUE", "A cell that rules a pair out.")] = (
-        None
+    """The files, and the keywords of `read`. Its flags are made from the options of reading."""
+
+    __signature__: ClassVar = Signature(
+        [
+            Parameter("files", Parameter.KEYWORD_ONLY, annotation=Annotated[list[str], _FILES]),
+            *(_parameter(keyword, about) for keyword, about in OPTIONS.items()),
+        ]
     )
-    doctor_cutoff: Annotated[
-        float | None, option("V", "V or worse is unacceptable to a doctor.")
-    ] = None
-    hospital_cutoff: Annotated[
-        float | None, option("V", "V or worse is unacceptable to a hospital.")
-    ] = None
-    round: Annotated[int | None, option("PLACES", "Round the values first.")] = None
-    format: Annotated[str | None, option("NAME", f"The input's layout: {_FORMATS}.")] = None
-    indifferent: Annotated[
-        str | None, option("SIDE", "doctors or hospitals: the side with no preferences.")
-    ] = None
-    unlisted_last: Annotated[
-        str | None, option("SIDE", "doctors, hospitals or both: who ranks the unlisted last.")
-    ] = None
-    rows: Annotated[
-        str | None, option("SIDE[,SIDE]", "doctors or hospitals: what each matrix's rows are.")
-    ] = None
-    column: Annotated[
-        list[str] | None, option("ROLE=HEADER", f"The column for {', '.join(ROLES)}.")
-    ] = None
-    choices: Annotated[
-        str | None, option("A,B|FIRST..LAST", "The columns of choices, best first, or of a grid.")
-    ] = None
-    ignore: Annotated[list[str] | None, option("HEADER", "A column to leave out.")] = None
-    header: Annotated[
-        bool | None,
-        Option(
-            "--header/--no-header", help="Whether the first row is a header.", show_default=False
-        ),
-    ] = None
-    sheet: Annotated[list[str] | None, option("NAME", "A sheet to read, the doctors' first.")] = (
-        None
-    )
-    decimal: Annotated[str | None, option("MARK", "point or comma.")] = None
-    encoding: Annotated[str | None, option("NAME", "The text encoding, such as cp1250.")] = None
-    answers: Annotated[list[str] | None, option("FILE", "A filled-in sheet from ask.")] = None
+
+    def __init__(self, files: list[str], **given: Any) -> None:
+        if len(files) > 2:
+            raise InputError(
+                f"expected one or two files, not {len(files)}; use --capacities for those"
+            )
+        self.files = files
+        self.keywords = {key: value for key, value in given.items() if value not in (None, [])}
+        for key in (key for key in self.keywords if OPTIONS[key].kind is dict):
+            entries = [entry.partition("=") for entry in self.keywords[key]]
+            if not all(value or (sign and key == "set") for _, sign, value in entries):
+                raise InputError(f"{flag_of(key)} takes {OPTIONS[key].metavar}")
+            self.keywords[key] = {k.strip().replace("_", "-"): value for k, _, value in entries}
 
     @property
-    def paths(self) -> list[str | None]:
-        further = self.capacities, self.supervisors, self.doctor_capacities
-        return [*self.files, *further, *(self.answers or [])]
+    def encoding(self) -> str | None:
+        return self.keywords.get("encoding")
+
+    @property
+    def decimal(self) -> str | None:
+        return self.keywords.get("decimal")
+
+    @property
+    def paths(self) -> list[str]:
+        """Every file that reading uses, with those that a saved plan names."""
+        given, found = dict(self.keywords), list(self.files)
+        if is_plan_file(found[0]):
+            with suppress(InputError):  # reading says what is wrong
+                plan = load_plan(found[0])
+                found += [p.source for p in plan.parts.values() if isinstance(p.source, str)]
+                given = plan.options.given() | given
+        for value in (value for key, value in given.items() if OPTIONS[key].is_path):
+            found += value if isinstance(value, list) else [value]
+        return found
 
     def read(self) -> Instance:
         return self.through(read)
 
     def through(self, reader: Callable[..., T]) -> T:
         """Call `read`, or a function with its arguments."""
-        if len(self.files) > 2:
-            raise InputError(
-                f"expected one or two files, not {len(self.files)}; use --capacities for those"
-            )
-        options = {field.name: getattr(self, field.name) for field in fields(self)[1:]}
-        columns = [entry.partition("=") for entry in options.pop("column") or []]
-        if not all(header for *_, header in columns):
-            raise InputError("--column takes ROLE=HEADER, as in --column doctor=Applicant")
-        options["columns"] = {role.strip().replace("_", "-"): header for role, _, header in columns}
-        options["sheets"] = options.pop("sheet") or ()
         try:
             with progress("reading"):
-                return reader(*self.files, **options)
+                return reader(*self.files, **self.keywords)
         except DoubtError as error:
-            ways = (f"for {way.meaning}, run: {self._command(way)}" for way in error.readings)
-            raise InputError(f"{error.doubt}. Either {' ; or '.join(ways)}") from None
+            raise self.refusal(error.doubts[0]) from None
 
-    def _command(self, reading: Reading) -> str:
-        """The command as it was typed, with the options that ask for this reading."""
+    def commands(self, doubt: Doubt) -> list[str]:
+        """For each alternative, the command as it was typed with the options that pick it."""
         words = sys.argv[1:]
         if not set(self.files) <= set(words):
-            words = ["inspect", *shlex.split(str(self))]
-        for key, value in reading.arguments.items():
-            if isinstance(value, dict):
-                words += [w for pair in value.items() for w in ("--column", "=".join(pair))]
-            else:
-                words += [f"--{key}", *([joined_list(value)] if isinstance(value, list) else [])]
-        return shlex.join(["superstable", *words])
+            words = ["inspect", *self.words]
+        end = words.index("--") if "--" in words else len(words)
+        each = ([*words[:end], *way.options, *words[end:]] for way in doubt.alternatives)
+        return [command_line(["superstable", *own]) for own in each]
+
+    def refusal(self, doubt: Doubt) -> InputError:
+        both = zip(doubt.alternatives, self.commands(doubt), strict=True)
+        ways = " ; or ".join(f"for {way.text}, run: {command}" for way, command in both)
+        return InputError(
+            f"{doubt.text}. {'Either' if doubt.alternatives[1:] else 'If so,'} {ways}"
+        )
+
+    @property
+    def words(self) -> list[str]:
+        return [*self.files, *as_words(self.keywords)]
 
     def __str__(self) -> str:
         """The options as they would be typed."""
-        words = list(self.files)
-        for field in fields(self)[1:]:
-            flag, value = "--" + field.name.replace("_", "-"), getattr(self, field.name)
-            if field.name == "header" and value is False:
-                words.append("--no-header")
-            elif value is True:
-                words.append(flag)
-            elif value is not None and value is not False:
-                for each in value if isinstance(value, list) else [value]:
-                    words += [
-                        flag,
-                        str(each).removesuffix(".0") if isinstance(each, float) else str(each),
-                    ]
-        return shlex.join(words)
+        return command_line(self.words)
 
 
 def typed(text: str | None) -> Any:

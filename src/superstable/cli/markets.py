@@ -7,6 +7,8 @@ import superstable as ss
 from ..output.atomic import descriptor_of
 from ..output.writing import INSTANCE_FORMATS, INSTANCE_SUFFIXES
 from ..phrases import printable
+from ..present.inspecting import inspection_of
+from ..reading.plan_file import is_plan_file
 from .console import say, say_json
 from .inputs import Input, option, typed
 from .root import (
@@ -19,13 +21,25 @@ from .root import (
 
 
 @command
-def inspect(source: Input, as_json: AsJson = False) -> int:
-    """Show how the input is read: each column's role, the first lists, and what was dropped."""
-    inspection = source.through(ss.inspect)
+def inspect(
+    source: Input,
+    output: Annotated[str | None, output_option("Save the plan as .toml, for any command.")] = None,
+    as_json: AsJson = False,
+) -> int:
+    """Show how the input is read: each column's role, the first lists, and any doubts."""
+    plans = [path for path in source.files if is_plan_file(path)]  # a plan may be saved over itself
+    check_output(output, (".toml",), *(path for path in source.paths if path not in plans))
+    inspection = source.through(inspection_of)
     if as_json:
         say_json(inspection.to_dict())
     else:
         say(inspection)
+    if inspection.doubts:
+        raise source.refusal(inspection.doubts[0])
+    if output:
+        inspection.save(output)
+        if not as_json:
+            say(f"\nWrote {printable(output)}")
     return ANSWER
 
 

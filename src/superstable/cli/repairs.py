@@ -8,7 +8,7 @@ import superstable as ss
 
 from ..optimize.clock import DEFAULT_TIME_LIMIT
 from ..output.writing import INSTANCE_SUFFIXES, RESULT_SUFFIXES
-from ..reading.costs import load_costs
+from ..reading.side_files.costs import load_costs
 from .console import progress, tell
 from .inputs import Input, option, typed
 from .printing import Delete, Output, save, show

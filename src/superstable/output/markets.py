@@ -13,8 +13,8 @@ from ..market.kinds import FilePath
 from ..market.lists import DOCTORS, HOSPITALS
 from ..market.lookup import named_pairs
 from ..phrases import Words
-from ..reading.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT, RULED_FORMAT
-from ..reading.pair_columns import ROLE
+from ..reading.layouts.json_markets import EXTENDED_FORMAT, PLAIN_FORMAT, RULED_FORMAT
+from ..reading.layouts.pairs import ROLE
 from ..tables import headers
 
 SUPERVISED_LAYOUTS = ("algmatch", "matchingproblems")

@@ -9,8 +9,8 @@ import numpy as np
 from ..market.kinds import FAIRNESSES
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, position_of
 from ..market.lookup import named_pairs
-from ..reading.answer_sheets import COLUMNS, GUIDE
 from ..reading.saved_results import MOVED
+from ..reading.side_files.answer_sheets import COLUMNS, GUIDE
 from ..results.record import tie_losses
 from ..results.result import Frontier, Result
 from ..results.rosters import rosters, supervisor_loads

@@ -9,12 +9,12 @@ from ..errors import InputError, require_one_of, warn_of
 from ..market.instance import Instance
 from ..market.kinds import FilePath, Source, WrittenFormat
 from ..matching.lattice import Lattice
-from ..reading.answer_sheets import holds_ranks
+from ..reading.options import BRACKET_FORMATS
 from ..reading.reading import read
+from ..reading.side_files.answer_sheets import holds_ranks
 from ..results.result import Frontier, Result
 from ..results.ties_to_ask import Questions
 from ..tables.cells import clean_name, guarded
-from ..tables.options import BRACKET_FORMATS
 from .atomic import replacing, write_text
 from .lattices import lattice_json, lattice_sheets, lattice_table
 from .markets import bracket_text, instance_json, pair_rows, require_room

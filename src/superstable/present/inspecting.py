@@ -1,33 +1,85 @@
 """`inspect`: how an input was read, so that a person can check it before relying on an answer."""
 
-import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any, cast
+from pathlib import Path
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ..arrays.basics import Array
-from ..errors import InputWarning
 from ..market.instance import Instance, Ranking
-from ..market.kinds import Source
+from ..market.kinds import FilePath, Source
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
-from ..phrases import counted, listing, printable
-from ..reading.reading import read, recording
+from ..output.atomic import write_text
+from ..phrases import counted, printable
+from ..reading.doubts import Doubt, DoubtError
+from ..reading.plan import Part, Plan
+from ..reading.plan_file import plan_text
+from ..reading.scheme import attempt
+from ..reading.views import NAMES_SHOWN, columns_in, in_words, ranking_of
 from ..results.display import as_html, columns
 from ..results.document import FORMAT
 from ..spelling import spelled
-from ..tables.options import ColumnReading, SourceReading
+from ..systems import command_line
 
-LISTS_SHOWN, NAMES_SHOWN, COLUMNS_SHOWN, HEADER_WIDTH = 5, 10, 8, 44
+LISTS_SHOWN, COLUMNS_SHOWN, HEADER_WIDTH = 5, 8, 44
+# The document's names for roles, where they are not the plan's.
+ROLE_NAMES = {
+    "ignore": "ignored",
+    "ranking": "lists",
+    "grid": "values",
+    "capacity": "capacities",
+    "doctor": "doctors",
+    "hospital": "hospitals",
+    "doctor-value": "doctors' values",
+    "hospital-value": "hospitals' values",
+}
+
+
+class ColumnReading(NamedTuple):
+    header: str
+    role: str
+    why: str
+
+
+class SourceReading(NamedTuple):
+    """How one file, sheet or object was read."""
+
+    source: str
+    layout: str
+    columns: tuple[ColumnReading, ...] = ()
+
+    @classmethod
+    def of(cls, part: Part) -> "SourceReading":
+        name = str(part.source) if isinstance(part.source, str | Path) else f"the {part.name}"
+        own = (ColumnReading(at, ROLE_NAMES.get(r, r), why) for at, r, why in columns_in(part))
+        layout = (part.layout or "in doubt") + ", with no header" * (part.header == ())
+        return cls(name + f", sheet {part.sheet!r}" * bool(part.sheet), layout, tuple(own))
+
+
+def save_plan(plan: Plan, path: FilePath) -> None:
+    write_text(path, plan_text(plan, Path(path).parent))
 
 
 @dataclass(frozen=True)
 class Inspection:
-    """What `inspect` returns. Print it, or take `to_dict()`. `instance` is the market."""
+    """What `inspect` returns. Print it, take `to_dict()`, or `save` its plan.
+
+    `instance` is the market.
+    """
 
     instance: Instance
     sources: tuple[SourceReading, ...]
+    plan: Plan = field(default_factory=lambda: Plan({}))
+    doubts: Sequence[Doubt] = ()
+
+    def save(self, path: FilePath) -> None:
+        """Write the plan as TOML. `read` and every command take that file in place of the input."""
+        if self.doubts:
+            raise DoubtError(self.doubts)
+        save_plan(self.plan, path)
 
     def to_dict(self) -> dict[str, Any]:
         instance = self.instance
@@ -43,17 +95,17 @@ class Inspection:
                 "empty_lists": names.take(self._lacking(side, side)),
                 "listed_by_nobody": names.take(self._lacking(side, 1 - side)),
             }
-        return document | {"supervisors": self._supervisors(), "notes": list(instance.notes)}
+        return document | {
+            "supervisors": self._supervisors(),
+            "notes": list(instance.notes),
+            "doubts": [doubt.to_dict() for doubt in self.doubts],
+            "proposals": [{"text": p.text, "options": p.options} for p in self.plan.proposals],
+        }
 
     def _first_lists(self, side: int) -> dict[str, Ranking]:
-        lists, names = self.instance.market[side], self.instance.names
-        found: dict[str, Ranking] = {}
-        for agent in range(min(LISTS_SHOWN, lists.agents)):
-            own = slice(lists.start[agent], lists.start[agent + 1])
-            entries = zip(lists.rank[own], names[1 - side].take(lists.partner[own]), strict=True)
-            ties = ([name for _, name in tie] for _, tie in groupby(entries, lambda e: e[0]))
-            found[names[side][agent]] = [tie[0] if len(tie) == 1 else tie for tie in ties]
-        return found
+        names = self.instance.names[side]
+        first = range(min(LISTS_SHOWN, len(names)))
+        return {names[agent]: ranking_of(self.instance, side, agent) for agent in first}
 
     def _lacking(self, side: int, lister: int) -> Array:
         """The agents of `side` in no pair that the `lister` side stated, returned or not."""
@@ -67,20 +119,29 @@ class Inspection:
         return {n: {"capacity": e["capacity"], "hospitals": e["hospitals"]} for n, e in entries}
 
     def _lines(self) -> list[str]:
-        instance, words = self.instance, self.instance.words
-        lines = [f"Read {instance}."]
+        has_market = not self.doubts or any(map(len, self.instance.names))
+        start = "In doubt. The first alternatives would give" if self.doubts else "Read"
+        lines = [f"{start} {self.instance}." if has_market else "In doubt."]
         for name, layout, own in self.sources:
             lines += ["", f"{name} ({layout})", *_indented(_column_rows(own))]
+        lines += self._market_lines() if has_market else []
+        for doubt in self.doubts:
+            ways = [[way.text, command_line(way.options)] for way in doubt.alternatives]
+            lines += ["", f"Doubt: {doubt.text}. To settle it, add one of these:", *_indented(ways)]
+        return lines
+
+    def _market_lines(self) -> list[str]:
+        instance, words, lines = self.instance, self.instance.words, []
         for side, lists in enumerate(instance.market):
             rows = [
-                [name, *self._capacity(side, agent), _in_words(ranking)]
+                [name, *self._capacity(side, agent), in_words(ranking)]
                 for agent, (name, ranking) in enumerate(self._first_lists(side).items())
             ]
             which = f"The first {len(rows)} of the" if len(rows) < lists.agents else "The"
             title = f"{which} {words.many(side)}' lists, best first, with ties in brackets"
             lines += ["", title, *_indented(rows)] if rows else []
         rows = [
-            [name, f"at most {entry['capacity']:,}", _in_words(entry["hospitals"])]
+            [name, f"at most {entry['capacity']:,}", in_words(entry["hospitals"])]
             for name, entry in list(self._supervisors().items())[:NAMES_SHOWN]
         ]
         lines += ["", "Supervisors", *_indented(rows)] if rows else []
@@ -126,28 +187,28 @@ def _column_rows(readings: tuple[ColumnReading, ...]) -> list[list[str]]:
     return rows
 
 
-def _in_words(ranking: Ranking) -> str:
-    def plain(name: str) -> str:
-        return f'"{name}"' if "," in name or " and " in name else name
-
-    shown = [
-        plain(tie) if isinstance(tie, str) else f"({listing(map(plain, tie), len(tie), 4)})"
-        for tie in ranking[:NAMES_SHOWN]
-    ]
-    return ", ".join(shown + ["..."] * (len(ranking) > len(shown))) or "-"
+def inspection_of(source: Source, hospitals: Source | None = None, **options: Any) -> Inspection:
+    """All that could be worked out, with any doubts."""
+    plan, doubts, instance, error = attempt(source, hospitals, **options)
+    if error:
+        raise error
+    sources = tuple(map(SourceReading.of, plan.parts.values()))
+    market = Instance.from_dicts({}, {}) if instance is None else instance
+    return Inspection(market, sources, plan, doubts)
 
 
 def inspect(source: Source, hospitals: Source | None = None, **options: object) -> Inspection:
     """`read` a market with these arguments, and say how it was understood.
 
     That is each column's role and the reason for it, the first few lists, who has an empty list,
-    who is on none, and the warnings, which are not raised as well.
+    who is on none, and the warnings, which are not raised as well. A doubt raises an `InputError`,
+    whose `doubts` have the alternatives.
 
     >>> market = {"doctors": {"a": ["x"], "b": []}, "hospitals": {"x": ["a"]}}
     >>> inspect(market).to_dict()["doctors"]["empty_lists"]
     ['b']
     """
-    with recording() as readings, warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)
-        instance = read(source, hospitals, **cast(Any, options))
-    return Inspection(instance, tuple(readings))
+    inspection = inspection_of(source, hospitals, **cast(Any, options))
+    if inspection.doubts:
+        raise DoubtError(inspection.doubts)
+    return inspection

@@ -12,10 +12,10 @@ from ..market.draft import Choices, Draft, projected
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.supervisor_dicts import draft_with_supervisors, note_idle_entries
 from ..phrases import counted, listing
-from ..tables.options import Options
+from .options import Options
 
 
-def complete(draft: Draft, options: Options) -> None:
+def complete(draft: Draft, options: Options, is_priority: bool) -> None:
     ours, theirs = draft.choices
     one_table = ours.owner is theirs.partner and ours.partner is theirs.owner
     for side in (DOCTORS, HOSPITALS):
@@ -23,7 +23,7 @@ def complete(draft: Draft, options: Options) -> None:
             is_open = options.indifferent == SIDES[1 - side] or draft.rankers is not None
             list_the_rest(draft, side, everyone=is_open or options.unlisted_last == "both")
     if draft.rankers is not None:
-        _share_ranking(draft, options)
+        _share_ranking(draft, options, is_priority)
     elif options.indifferent and not (one_table and not options.unlisted_last):
         _accept_applicants(draft, SIDES.index(options.indifferent), one_table)
 
@@ -91,12 +91,11 @@ def _accept_applicants(draft: Draft, side: int, all_of_them: bool) -> None:
     )
 
 
-def _share_ranking(draft: Draft, options: Options) -> None:
+def _share_ranking(draft: Draft, options: Options, is_priority: bool) -> None:
     """Give each hospital its supervisor's ranking, or the one priority, of those who apply."""
     assert draft.rankers is not None
     ranking, applications = draft.choices[HOSPITALS], _wanted(draft.choices[DOCTORS])
     of = np.zeros(len(draft.names[HOSPITALS]), np.int32)
-    is_priority = "priority" in options.columns
     if draft.supervision and not is_priority:
         of = draft.supervision.of
     applied = applications.owner, of[applications.partner]

@@ -1,218 +1,207 @@
-"""From the sources that the user gave to a draft of the market."""
+"""Obey a plan: from its files to a draft of the market, with no guess on the way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..market.draft import Draft, as_capacity
-from ..market.from_dicts import from_series
-from ..market.lists import DOCTORS, HOSPITALS
-from ..market.names import as_name
-from ..phrases import folded, suggestion
-from ..tables.cells import split_list
-from ..tables.options import Options, SourceReading
-from ..tables.table import Table
-from ..tables.workbook import taken_up
-from .brackets import read_brackets
-from .capacities import adopt_noun, apply_capacities, apply_places, find_counts
-from .choice_columns import told_columns
+from ..market.draft import Choices, Draft
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.names import Names
+from ..phrases import folded, listing
+from ..tables import headers
+from ..tables.table import BLANK
 from .completing import complete
-from .json_markets import draft_from_document
-from .opening import Opened, as_table, open_source
-from .preferences import ORDER, apply_options
-from .preflib import read_preflib
-from .sheets import choose_sheets, supervisors_sheet
-from .statements import draft_from_tables, mentions
-from .supervisors import (
-    Supervisors,
-    attach_supervisors,
-    draft_with_rankings,
-    mark_supervisors,
-    note_unused_supervisors,
+from .doubts import Alternative, Doubt, DoubtError
+from .layouts.brackets import read_brackets
+from .layouts.choices import read_choices
+from .layouts.dense import dense_draft
+from .layouts.json_markets import draft_from_document
+from .layouts.matrices import read_matrix
+from .layouts.pairs import read_pairs
+from .layouts.preflib import alternative_numbers, read_preflib
+from .layouts.three_counts import has_three_counts, read_three_counts
+from .layouts.values import direction_of, values_in
+from .opening import Files, Opened
+from .options import BRACKET_FORMATS, Options
+from .plan import SIDE_PARTS, Plan
+from .planned import Planned
+from .resubmissions import one_row_each
+from .side_files.capacities import Counts, apply_capacities, apply_places, fill_capacities
+from .side_files.supervisors import attach_supervisors, ranking_by
+from .statements import (
+    ORDER,
+    Statement,
+    aliased,
+    apply_options,
+    draft_from_ranking,
+    draft_from_statements,
+    renamed,
+    with_one_spelling,
 )
-from .three_counts import has_three_counts, read_three_counts
-from .whole_matrices import dense_draft
+
+NO_PREFERENCES = Alternative("hospitals with no preferences", {"indifferent": "hospitals"})
 
 
-class Sources(NamedTuple):
-    first: Any
-    second: Any
-    capacities: Any
-    supervisors: Any
-    doctor_capacities: Any
-    places: Any
-
-
-def draft_from_sources(sources: Sources, options: Options) -> Draft:
-    given = {"the input": sources.first}
-    if sources.second is not None:
-        given = {"the doctors' input": sources.first, "the hospitals' input": sources.second}
-    opened = [
-        open_source(source, label, options, options.format) for label, source in given.items()
-    ]
-    limits = _side_source(sources.supervisors, "supervisors", options)
-    places = _side_source(sources.doctor_capacities, "doctor_capacities", options)
-    tables, seat_sheet = _tables(opened, limits, options)
-    seats = _side_source(sources.capacities, "capacities", options)
-    seats = seats or (Opened(seat_sheet.source, "table", seat_sheet) if seat_sheet else None)
-    beside = [
-        source.content for source in (seats, limits, places) if source and source.kind == "table"
-    ]
-    _require_known_columns(tables, beside, limits, options)
-
-    whole = None if tables else _whole_market(opened[0], options)
-    supervisors = None
-    if limits is not None:
-        if whole:
-            raise InputError(f"--supervisors goes with tables, and {whole.source} is not one")
-        seat_table = seats.content if seats and seats.kind == "table" else None
-        supervisors = _supervisors(limits, [seat_table] if seat_table else tables)
-        seat_table, tables = mark_supervisors(seat_table, tables, supervisors)
-        seats = seats._replace(content=seat_table) if seats and seat_table else seats
-    stated, noun = _counts(seats, "hospital", whole.names[HOSPITALS] if whole else tables)
-    if whole:
-        draft = whole
-    elif supervisors:
-        draft = draft_with_rankings(tables, stated, supervisors, options)
+def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> Draft:
+    """What the rows themselves leave open is added to `doubts`."""
+    options, parts = files.options, plan.parts
+    tables = {n: Planned.of(part, files, doubts) for n, part in parts.items() if part.is_table}
+    for note in plan.notes:
+        options.note(note)
+    counts = {n: Counts.of(tables.get(n) or files.open(parts[n])) for n in SIDE_PARTS if n in parts}
+    for name in tables.keys() & SIDES:
+        if parts[name].layout in ("choices", "matrix") and not isinstance(
+            parts[name].source, np.ndarray
+        ):
+            tables[name] = one_row_each(tables[name])
+    seats, limits = counts.get("capacities"), counts.get("supervisors")
+    opened = files.open(parts["doctors"])
+    if "doctors" in tables:
+        draft = _from_tables(tables, seats.by_name if seats else (), limits)
     else:
-        dense = dense_draft(sources[:2], tables, stated, options)
-        draft = dense or draft_from_tables(tables, stated, options)
-    if seats is not None:
-        adopt_noun(draft, noun)
-        apply_capacities(draft, stated, seats.name)
-    counts = _counts(places, "doctor", draft.names[DOCTORS])[0] if places else None
-    apply_places(draft, counts, sources.places, places.name if places else "")
-    if supervisors:
-        offers = [seats.content] if seats and seats.kind == "table" else []
-        attach_supervisors(draft, [*offers, *tables], supervisors, options)
-    else:
-        note_unused_supervisors(options)
-    complete(draft, options)
+        draft = _whole_market(opened, parts["doctors"].layout, limits, options)
+    if seats:
+        apply_capacities(draft, seats, options, doubts)
+    apply_places(draft, counts.get("doctor-capacities"), options.places)
+    fill_capacities(draft, options.capacity)
+    if limits:
+        numbers = alternative_numbers(opened.content) if opened.kind == "preflib" else ()
+        attach_supervisors(draft, reversed(tables.values()), limits, numbers)
+    complete(draft, options, any(planned.at("priority") for planned in tables.values()))
     return draft
 
 
-def _side_source(source: Any, label: str, options: Options) -> Opened | None:
-    """A source of a number for each name. The options on layout are not about these."""
-    if source is None:
-        return None
-    if isinstance(source, list | tuple | np.ndarray):
-        source = dict(enumerate(source))  # a matrix's agents are named 0, 1, ...
-    own = replace(options, header=None, sheets=())
-    opened = open_source(from_series(source), label, own)
-    if opened.kind == "workbook" and label == "supervisors":
-        opened = opened._replace(content=[supervisors_sheet(opened.content)])
-    if opened.kind == "json":
-        return opened
-    return Opened(opened.name, "table", as_table(opened, own))
-
-
-def _tables(
-    opened: list[Opened], limits: Opened | None, options: Options
-) -> tuple[list[Table], Table | None]:
-    """The tables of preferences, if the sources are tables, and a sheet of capacities."""
-    tables, seats = [], None
-    if options.sheets and all(source.kind != "workbook" for source in opened):
-        raise InputError(f"--sheet needs a workbook, and {opened[0].name} is not one")
-    taken = limits.content.source if limits and limits.kind == "table" else None
-    for at, source in enumerate(opened):
-        if source.kind == "table":
-            tables.append(source.content)
-        elif source.kind == "workbook":
-            own = (
-                replace(options, sheets=options.sheets[at : at + 1]) if len(opened) > 1 else options
-            )
-            free = [sheet for sheet in source.content if sheet.source != taken] or source.content
-            sheets, its_seats = choose_sheets(free, own, 3 - len(opened))
-            tables += [taken_up(sheet, options) for sheet in sheets]
-            seats = taken_up(its_seats, options) if its_seats else seats
-        elif len(opened) == 2:
-            held = "is PrefLib's" if source.kind == "preflib" else "holds both sides"
-            raise InputError(f"{source.name} {held}, so it takes no second file")
-    return tables, seats
-
-
-def _require_known_columns(
-    tables: list[Table], beside: list[Table], limits: Opened | None, options: Options
-) -> None:
-    every = [*tables, *beside]
-
-    def missing(option: str, wanted: str) -> InputError:
-        known = (header for table in every for header in table.header)
-        return InputError(f"{option}: no column is called {wanted!r}{suggestion(wanted, known)}")
-
-    for role, wanted in options.columns.items():
-        if not any(table.columns_for(role) for table in every):
-            raise missing("--column", wanted)
-    for wanted in options.ignore:
-        if all(table.find(wanted) is None for table in every):
-            raise missing("--ignore", wanted)
-    if options.choices and not any(map(told_columns, every)):
-        entries = (
-            split_list(options.choices) if isinstance(options.choices, str) else options.choices
-        )
-        ends = [end.strip() for entry in entries for end in entry.split("..")]
-        absent = (end for end in ends if all(table.find(end) is None for table in every))
-        raise missing("--choices", next(absent, ",".join(ends)))
-    if "supervisor" in options.columns and limits is None:
-        raise InputError("--column supervisor=HEADER needs their limits, in --supervisors FILE")
-    if options.grades:
-        cells = mentions(tables + beside)
-        if not any(folded(grade) in cells for grade in options.grades):
-            raise InputError(f"--grades: no table has a cell such as {options.grades[0]!r}")
-
-
-def _whole_market(opened: Opened, options: Options) -> Draft:
+def _whole_market(
+    opened: Opened, layout: str | None, limits: Counts | None, options: Options
+) -> Draft:
     """A market from a source that is no table."""
     name, kind, content = opened
+    options = replace(options, format=layout if layout in BRACKET_FORMATS else None)
     if options.unacceptable and kind != "preflib":
         raise InputError(f"{name} holds lists, so --unacceptable does not apply")
+    if limits and kind != "preflib":
+        raise InputError(
+            f"--supervisors goes with tables or PrefLib's files, and {name} is neither"
+        )
     if kind == "preflib":
-        if options.indifferent != "hospitals":
-            raise InputError(
-                f"{name} holds the preferences of one side: give --indifferent hospitals"
-            )
+        if options.indifferent != "hospitals" and not limits:
+            text = f"{name} holds the preferences of one side"
+            raise DoubtError([Doubt("one-side", "doctors", text, [NO_PREFERENCES])])
         draft = read_preflib(content, name, options)
     elif kind == "json":
         draft = draft_from_document(content, name, options)
-    elif has_three_counts(content):
-        draft, kind = read_three_counts(content, name, options), "brackets, with supervisors"
     else:
-        draft = read_brackets(content, name, options)
+        reader = read_three_counts if has_three_counts(content) else read_brackets
+        draft = reader(content, name, options)
     options.notes.extend(draft.notes)
-    options.readings.append(SourceReading(name, kind))
     draft.source, draft.notes = name, options.notes
     for choices in draft.choices:
         choices.value = choices.value + 1  # so that a cutoff counts choices from 1
     apply_options(draft, [ORDER, ORDER], options)
+    if limits:
+        ranking = ranking_by(limits, None, options.notes)
+        draft.choices[HOSPITALS], draft.rankers = ranking.choices, ranking.names[HOSPITALS]
     return draft
 
 
-def _numbers_by_name(source: Opened) -> dict[str, int]:
-    if not isinstance(source.content, Mapping):
-        raise InputError(f"{source.name}: expected names mapped to capacities")
-    return {
-        as_name(name, source.name): as_capacity(value, f"{source.name}[{name!r}]")
-        for name, value in source.content.items()
-    }
+def _statement(planned: Planned, side: int, partners: Collection[str]) -> Statement:
+    """One side's preferences. The other files know these `partners`."""
+    if planned.part.layout == "matrix":
+        stated = read_matrix(planned, side)
+    elif planned.part.layout == "choices":
+        stated = read_choices(planned, side, set(map(folded, partners)) - {""})
+    else:
+        stated = read_pairs(planned, (side,))[0]
+    if side == HOSPITALS:
+        return stated
+    return renamed(stated, aliased(stated.names[HOSPITALS], planned.options), planned.options.notes)
 
 
-def _counts(source: Opened | None, role: str, context: Any) -> tuple[dict[str, int], str]:
-    """The capacities by name, and the word for an agent. `context` is tables, or else names."""
-    if source is None:
-        return {}, ""
-    if source.kind == "json":
-        return _numbers_by_name(source), ""
-    is_tables = isinstance(context, list)
-    known = mentions(context) if is_tables else set(map(folded, context))
-    counts = find_counts(source.content, role, known)
-    counts.record()
-    return counts.by_name(), counts.noun
+def _from_tables(
+    tables: Mapping[str, Planned], hospitals: Collection[str], limits: Counts | None
+) -> Draft:
+    """`hospitals` has the names that the capacities give."""
+    first, second = tables["doctors"], tables.get("hospitals")
+    options, last = first.options, second or first
+    if last.at("priority"):
+        return draft_from_ranking(_alone(first, DOCTORS, hospitals), _priorities(last), options)
+    if first.part.layout == "pairs":
+        return draft_from_statements(read_pairs(first, (DOCTORS, HOSPITALS)), options)
+    if limits and (second is None or second.part.ranked_by == "supervisors"):
+        if options.indifferent == "doctors":
+            raise InputError("--indifferent doctors cannot go with --supervisors and one table")
+        stated, ranker, theirs = _alone(first, DOCTORS, hospitals), second, None
+        if (own := tables.get("supervisors")) and own.part.layout != "capacities":
+            ranker = replace(own, roles=own.roles | {"capacity": []})
+        if ranker:
+            theirs = _statement(ranker, HOSPITALS, stated.names[DOCTORS].all)
+        return draft_from_ranking(stated, ranking_by(limits, theirs, options.notes), options)
+    if second:
+        return dense_draft([first, second]) or _from_both([first, second], hospitals)
+    side = HOSPITALS if options.indifferent == "doctors" else DOCTORS
+    stated = _alone(first, side, hospitals)
+    if not options.indifferent and first.part.ranked_by == "both":
+        options.note(f"Read {stated.source} as one matrix of values that both sides share.")
+        return draft_from_statements([stated, stated.mirrored(stated.choices.value)], options)
+    if not options.indifferent:
+        text = (
+            f"{stated.source} holds the choices of one side. The other side's may be in a second "
+            "file, or in one column that ranks the doctors everywhere (--column priority=HEADER)"
+        )
+        first.ask("one-side", text, [NO_PREFERENCES])
+    return draft_from_statements([stated, stated.mirrored()][:: -1 if side else 1], options)
 
 
-def _supervisors(source: Opened, context: Sequence[Table]) -> Supervisors:
-    if source.kind == "json":
-        return Supervisors(source.name, _numbers_by_name(source))
-    return Supervisors.of(source.content, context)
+def _alone(planned: Planned, side: int, hospitals: Collection[str]) -> Statement:
+    """The statement of the only table of preferences."""
+    stated = _statement(planned, side, () if side else hospitals)
+    if side == DOCTORS:
+        stated = with_one_spelling(stated, hospitals, planned.options)
+    others = stated.names[1 - side]
+    if planned.at("names") and (side == HOSPITALS or not hospitals):  # nothing shows up a stray
+        which = listing(others, len(others), 20) or "none"
+        planned.options.note(f"Took the {SIDES[1 - side]} from {stated.source} alone: {which}.")
+    return stated
+
+
+def _from_both(both: list[Planned], hospitals: Collection[str]) -> Draft:
+    """Lists of names are read last, since the other table's names show where to part them."""
+    layouts, statements = [planned.part.layout for planned in both], dict[int, Statement]()
+    known: list[Collection[str]] = [(), hospitals]
+    for side in sorted((DOCTORS, HOSPITALS), key=lambda side: layouts[side] == "choices"):
+        partners = known[1 - side]
+        if layouts[side] == "choices":
+            other = 1 - side
+            theirs = (
+                both[other].names()[0]
+                if layouts[other] == "choices"
+                else statements[other].names[other]
+            )
+            partners = {*partners, *theirs}
+        statements[side] = stated = _statement(both[side], side, partners)
+        if both[side].table.from_workbook and (named := headers.side_named(both[side].table.title)):
+            nouns = [noun or named[1] * (at == named[0]) for at, noun in enumerate(stated.nouns)]
+            stated.nouns = nouns[DOCTORS], nouns[HOSPITALS]
+    return draft_from_statements([statements[DOCTORS], statements[HOSPITALS]], both[0].options)
+
+
+def _priorities(planned: Planned) -> Statement:
+    """One column that ranks the doctors everywhere."""
+    table, (names, agent), place = planned.table, planned.names("doctor"), planned.table.place
+    if planned.options.indifferent:
+        raise InputError("--column priority=HEADER and --indifferent contradict each other")
+    (value,) = values_in(planned, planned.at("priority"), planned.kind(-1))
+    rows = np.flatnonzero((agent != BLANK) & ~np.isnan(value))
+    _, first, inverse = np.unique(agent[rows], return_index=True, return_inverse=True)
+    for at in np.flatnonzero(value[rows] != value[rows[first]][inverse])[:1]:
+        raise InputError(
+            f"{place(rows[at])}: {names[agent[rows[at]]]!r} has another priority at "
+            f"{place(rows[first[inverse[at]]])}"
+        )
+    rows = rows[first]
+    owner = np.zeros(len(rows), np.int32)
+    choices = Choices(owner, agent[rows], value[rows], lambda at: place(rows[at]))
+    both = names, Names.of(["the priority"])
+    return Statement(table.source, both, choices, direction_of(planned.kind(-1)))

@@ -86,7 +86,7 @@ def _resolved(instance: Instance, columns: list[list[Any]]) -> list[Ints] | None
     """The pairs of each list, or None if some name or pair is not the market's."""
     import polars as pl
 
-    from ..tables.long_columns import factorise
+    from ..tables.polars_columns import factorise
 
     def agents(side: int) -> Ints | None:
         known = pl.Series(instance.names[side].all, dtype=pl.String)

@@ -16,20 +16,20 @@ from ..results.document import to_document
 from ..results.questions import tidy
 from ..results.result import Frontier, Result
 from ..tables import headers
-from ..tables.cells import MISSING, clean_name
-from ..tables.options import Options
-from ..tables.table import Table
+from ..tables.cells import clean_name
+from ..tables.vocabulary import NOBODY
+from .guess.case import Case
+from .guess.heading import open_simple, with_header
+from .guess.pair_keys import pick_pair_names
 from .large_results import large_document
-from .opening import as_table, open_source
-from .pairs import name_columns
+from .options import Options
 
 MOVED = "moved ahead by "
-NOBODY = {*MISSING, "unmatched", "unallocated", "unassigned", "unplaced", "not placed"}
 
 
-def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
+def document_from_table(case: Case, instance: Instance) -> dict[str, Any]:
     """What a table claims: one of ours, or `doctor,hospital` rows with or without a header."""
-    known = [names.index for names in instance.names]
+    table, known = case.table, [names.index for names in instance.names]
     if len(table.header) == 2 and clean_name(table.header[0]) in known[DOCTORS]:
         table = table.with_header_as_row()
     extra = {" ".join(headers.tokens(header)): at for at, header in enumerate(table.header)}
@@ -37,8 +37,13 @@ def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
     nouns = instance.words.doctor, instance.words.hospital
     if set(nouns) <= set(table.header):
         columns = table.header.index(nouns[DOCTORS]), table.header.index(nouns[HOSPITALS])
+    elif table.header == ["", ""]:
+        columns = 0, 1
     else:
-        columns = (0, 1) if table.header == ["", ""] else name_columns(table, like=nouns)
+        pick_pair_names(case, nouns)
+        for doubt in case.doubts:
+            raise InputError(f"{doubt.text}. Head them {nouns[DOCTORS]} and {nouns[HOSPITALS]}")
+        columns = case.at("doctor")[0].at, case.at("hospital")[0].at
 
     def cells(column: int, names: Any = ()) -> list[str]:
         cleaned = [text if text in names else clean_name(text) for text in table.texts(column)]
@@ -93,10 +98,11 @@ def as_document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]
         return "the matching", {"status": "feasible", "matching": placed}
     if (large := large_document(instance, result)) is not None:
         return os.fspath(result), large
-    options = Options()
-    opened = open_source(result, "the result", options)
+    opened, files, part = open_simple(result, "the result", Options())
     if opened.kind != "json":
-        return opened.name, document_from_table(as_table(opened, options), instance)
+        case = Case(with_header(part, files.sheet(part)), files)
+        case.cut()
+        return opened.name, document_from_table(case, instance)
     if isinstance(opened.content, list):
         return opened.name, {"status": "feasible", "matching": opened.content}
     if not isinstance(opened.content, Mapping):

@@ -1,245 +1,262 @@
-"""Read the tables of preferences, each with the names that the others give, into a draft."""
+"""What a table says of one side's preferences, and the draft that two such statements make."""
 
-import re
-from collections.abc import Collection, Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..arrays.basics import Array
 from ..errors import InputError
 from ..market.draft import Choices, Draft
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import Names
-from ..phrases import folded, listing
+from ..phrases import Words, counted, folded, listing, respellings, suggestion
 from ..tables import headers
-from ..tables.options import Options
-from ..tables.profiles import pieces
-from ..tables.table import BLANK, Table
-from .choices import read_choices
-from .detection import roles_of, with_first_row_settled
-from .grades import values_in
-from .matrices import Matrix, read_matrix, rows_of_both
-from .pair_columns import headed_values, name_columns
-from .pairs import has_both_sides, is_one_sided, read_long, read_pairs
-from .preferences import Statement, draft_from_ranking, draft_from_statements, with_one_spelling
-from .roles import Known, Roles, record
-from .row_names import find_names, one_row_each
+from ..tables.cells import typeable
+from .options import Options, sides_of
 
-BySide = tuple[Collection[str], Collection[str]]
+ORDER = "order"  # a direction that no option changes: the values are places in a list
+NOISE = 1e-9
+MOST_COMPARED = 50_000
+MOST_INSPECTED = 2_000
+ZERO_HABIT = 20  # lists that each have one rank 0, before that shows how ranks are counted
 
 
-class Plan(NamedTuple):
-    """A table, whose preferences it holds, and how it will be read."""
+@dataclass
+class Statement:
+    """The rows of `choices` index `names`. NaN is a blank, and infinity is unacceptable."""
 
-    table: Table
-    side: int
-    known: Known
-    roles: Roles | None  # None for a row a pair
+    source: str
+    names: tuple[Names, Names]
+    choices: Choices
+    direction: str  # "ranks", "scores" or ORDER
+    nouns: tuple[str, str] = ("", "")
+    capacities: dict[str, int] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, table: Table, side: int, names: BySide) -> "Plan":
-        known = Known.of(names[side], names[1 - side])
-        table = with_first_row_settled(table, known) if known.others else table
-        roles = roles_of(table, side, known)
-        return cls(one_row_each(table, side, roles) if roles else table, side, known, roles)
-
-    @property
-    def layout(self) -> str:
-        return self.roles.layout if self.roles else "pairs"
-
-    def statement(self, names: BySide, like: Sequence[str] = ()) -> Statement:
-        if self.roles is None:
-            return read_long(self.table, self.side, self.known, like)
-        if self.roles.layout == "matrix":
-            return read_matrix(Matrix.of(self.table, self.roles), self.side, names)
-        return read_choices(self.table, self.side, self.roles, self.known)
+    def mirrored(self, value: Array | None = None) -> "Statement":
+        """The other side's statement on the same pairs: these values, or one long tie."""
+        ours = self.choices
+        direction = ORDER if value is None else self.direction
+        tied = np.where(np.isnan(ours.value), np.nan, 1) if value is None else value
+        choices = Choices(ours.partner, ours.owner, tied, ours.place)
+        return Statement(self.source, self.names, choices, direction, self.nouns)
 
 
-def mentions(tables: Sequence[Table]) -> set[str]:
-    """Whatever the first rows and the headers of these tables might name, folded."""
-    found = set()
-    for table in tables:
-        for at, header in enumerate(table.header):
-            found |= {
-                folded(header),
-                *(folded(p.rstrip("]")) for p in re.split(r" \[| - ", header)),
-            }
-            if at < 200 and (at < 2 or "text" in table.profile(at).kinds or len(table.header) < 30):
-                found |= table.profile(at).pool | set(map(folded, table.profile(at).values))
-    return found
-
-
-def first_look(table: Table, side: int, hospitals: Collection[str]) -> BySide:
-    """The doctors and the hospitals that a table seems to name, to read another table by."""
-    own: set[str] = set()
-    others: set[str] = set()
-    known = Known.of(hospitals, ()) if side else Known.of((), hospitals)
-    with suppress(InputError):
-        roles = roles_of(table, side, known)
-        if roles is None:
-            columns = name_columns(table, side, known=known)
-            return table.names(columns[0])[0].all, table.names(columns[1])[0].all
-        own = set(table.names(*roles.names.columns)[0])
-        if roles.layout == "matrix":  # which may face either way
-            return (own | set(roles.labels),) * 2
-        cells = {cell for at in roles.listed.columns for cell in table.distinct(at)[0]}
-        others = {name for cell in cells for name in pieces(cell.strip())}
-        own |= set() if headers.names_rows(table.header[0]) else set(table.header[:1]) - {""}
-    if not own and not table.header[0].startswith("["):
-        own = {table.header[0], *table.profile(0).values} if table.profile(0).is_distinct else own
-    return (others, own) if side else (own, others)
-
-
-def draft_from_tables(tables: list[Table], hospitals: Collection[str], options: Options) -> Draft:
-    """`hospitals` has the names that a table of capacities gave."""
-    if "priority" in options.columns:
-        return _with_priority(tables, hospitals, options)
-    statements = (
-        _one_table(tables[0], hospitals) if len(tables) == 1 else _two_tables(tables, hospitals)
-    )
-    for statement, table in zip(statements, tables, strict=False):
-        if len(tables) == 2 and table.unit == "row" and (named := headers.side_named(table.title)):
-            nouns = list(statement.nouns)
-            nouns[named[0]] = nouns[named[0]] or named[1]
-            statement.nouns = nouns[0], nouns[1]
-        hint = None if statement.direction else headers.direction(table.title)
-        if (hint == "ranks" and options.scores) or (hint == "scores" and options.ranks):
-            table.note(
-                f"The name of {table.source} speaks of {hint}. If the sides differ, use --values."
-            )
-    return draft_from_statements(statements, options)
-
-
-def one_side(plan: Plan, hospitals: Collection[str]) -> Statement:
-    """The statement of the only table of preferences."""
-    stated = plan.statement(((), hospitals))
-    if plan.side == DOCTORS:
-        stated = with_one_spelling(stated, hospitals, plan.table.options)
-    others, table = stated.names[1 - plan.side], plan.table
-    if plan.roles and (plan.side == HOSPITALS or not hospitals):  # nothing shows up a stray name
-        which = listing(others, len(others), 20)
-        table.note(f"Took the {SIDES[1 - plan.side]} from {table.source} alone: {which or 'none'}.")
-    return stated
-
-
-def _one_table(table: Table, hospitals: Collection[str]) -> list[Statement]:
-    indifferent = table.options.indifferent
-    side = HOSPITALS if indifferent == "doctors" else DOCTORS
-    plan = Plan.of(table, side, ((), hospitals))
-    if plan.roles is None and not (indifferent and is_one_sided(table, side, plan.known)):
-        return read_pairs(table, Known.of((), hospitals))
-    if indifferent:
-        stated = one_side(plan, hospitals)
-        return [stated, stated.mirrored()][:: -1 if side else 1]
-    if plan.layout != "matrix" or (stated := plan.statement(((), hospitals))).direction:
-        raise table.error(
-            "this holds the choices of one side. Give the other side's file too, or "
-            "--indifferent hospitals if they have no preferences, or "
-            "--column priority=HEADER if one column ranks the doctors everywhere"
-        )
-    table.note(f"Read {table.source} as one matrix of values that both sides share.")
-    return [stated, stated.mirrored(stated.choices.value)]
-
-
-def _with_priority(tables: list[Table], hospitals: Collection[str], options: Options) -> Draft:
-    """The doctors' table, and one column that ranks them all: its own, or a second table's."""
-    column = tables[-1].column_for("priority")
-    if column is None:
-        raise InputError(
-            f"{tables[-1].source} and --column priority=HEADER both rank the doctors: give one"
-        )
-    plan = Plan.of(tables[0], DOCTORS, ((), hospitals))
-    stated, table = one_side(plan, hospitals), plan.table
-    if len(tables) == 2:
-        table = tables[1]
-        found = find_names(table, DOCTORS, Known.of(stated.names[DOCTORS]).own, [column])
-        record(table, "priorities", {"names": found}, found.is_inferred)
-        parts = found.columns
-    elif plan.roles:
-        parts = plan.roles.names.columns
-    else:
-        parts = table.columns_for("doctor") or name_columns(table, known=plan.known)[:1]
-    names, agent = table.names(*parts)
-    (value,), direction = values_in(table, [column])
-    rows = np.flatnonzero((agent != BLANK) & ~np.isnan(value))
-    _, first, inverse = np.unique(agent[rows], return_index=True, return_inverse=True)
-    for at in np.flatnonzero(value[rows] != value[rows[first]][inverse])[:1]:
-        raise InputError(
-            f"{table.place(rows[at])}: {names[agent[rows[at]]]!r} has another priority at "
-            f"{table.place(rows[first[inverse[at]]])}"
-        )
-    rows = rows[first]
-    choices = Choices(
-        np.zeros(len(rows), np.int32), agent[rows], value[rows], lambda at: table.place(rows[at])
-    )
-    direction = direction or headers.direction(table.header[column]) or ""
-    ranking = Statement(table.source, (names, Names.of(["the priority"])), choices, direction)
-    return draft_from_ranking(stated, ranking, options)
-
-
-def _two_tables(tables: list[Table], hospitals: Collection[str]) -> list[Statement]:
-    views: list[BySide] = [((), ()), ((), ())]
-    if not all(map(_is_plainly_long, tables)):  # those may be large, and need no other names
-        views = [first_look(table, side, hospitals) for side, table in enumerate(tables)]
-    plans = [
-        Plan.of(table, side, (views[1 - side][DOCTORS], {*views[1 - side][HOSPITALS], *hospitals}))
-        for side, table in enumerate(tables)
+def draft_from_statements(statements: Sequence[Statement], options: Options) -> Draft:
+    ours, theirs = statements
+    nouns = [
+        a or b or default
+        for a, b, default in zip(ours.nouns, theirs.nouns, ("doctor", "hospital"), strict=True)
     ]
-    layouts = [plan.layout for plan in plans]
-    _check_order(tables, layouts)
-    if layouts == ["matrix", "matrix"]:
-        first, second = (Matrix.of(plan.table, plan.roles) for plan in plans if plan.roles)
-        rows = rows_of_both(first, second, hospitals)
-        return [first.statement(DOCTORS, rows[0]), second.statement(HOSPITALS, rows[1])]
-    known: list[Collection[str]] = [(), set(hospitals)]
-    for side, (table, _, _, roles) in enumerate(plans):
-        if roles and roles.layout == "choices":
-            known[side] = {*known[side], *table.names(*roles.names.columns)[0]}
-    statements: dict[int, Statement] = {}
-    nouns: tuple[str, ...] = ()
-    # Each layout is read with the names that the plainer ones have given.
-    for plan in sorted(plans, key=lambda plan: ["pairs", "matrix", "choices"].index(plan.layout)):
-        if plan.layout == "choices":
-            plan = plan._replace(known=Known.of(known[plan.side], known[1 - plan.side]))
-        statement = plan.statement((known[0], known[1]), nouns if all(nouns) else ())
-        statements[plan.side], nouns = statement, statement.nouns
-        if plan.layout != "choices" and layouts[1 - plan.side] != "pairs":
-            known = [{*seen, *names} for seen, names in zip(known, statement.names, strict=True)]
-    return [statements[DOCTORS], statements[HOSPITALS]]
+    words = Words(*nouns) if nouns[0] != nouns[1] else Words()
+    names, choices = ours.names, [ours.choices, theirs.choices]
+    moved = [[np.arange(len(side)) for side in names]] * 2
+    if theirs.names is not names:
+        doctors, *doctors_moved = _merge(ours, theirs, DOCTORS, words, options)
+        hospitals, *hospitals_moved = _merge(theirs, ours, HOSPITALS, words, options)
+        names = doctors, hospitals
+        moved = [[doctors_moved[0], hospitals_moved[1]], [doctors_moved[1], hospitals_moved[0]]]
+        choices = [
+            Choices(to[side][c.owner], to[1 - side][c.partner], c.value, c.place)
+            for side, (c, to) in enumerate(zip(choices, moved, strict=True))
+        ]
+    for side, side_names in enumerate(names):
+        _note_lookalikes(side_names, words.many(side), options)
+    by_index = {
+        int(to[HOSPITALS][statement.names[HOSPITALS].index[name]]): seats
+        for statement, to in zip(statements, moved, strict=True)
+        for name, seats in statement.capacities.items()
+    }
+    source = " and ".join(dict.fromkeys([ours.source, theirs.source]))
+    draft = Draft(names, choices, by_index, words, options.notes, source)
+    apply_options(draft, [each.direction for each in statements], options)
+    return draft
 
 
-def _is_plainly_long(table: Table) -> bool:
-    sides = {headers.SIDE_OF.get(headers.noun(header)) for header in table.header}
-    is_listed = any(map(headers.choice_number, table.header))
-    return {DOCTORS, HOSPITALS} <= sides and bool(headed_values(table)) and not is_listed
+def draft_from_ranking(ours: Statement, ranking: Statement, options: Options) -> Draft:
+    """The doctors' statement, with a ranking of them that several hospitals will share."""
+    words = Words(ours.nouns[DOCTORS] or "doctor", ours.nouns[HOSPITALS] or "hospital")
+    doctors, *moved = _merge(ours, ranking, DOCTORS, words, options)
+    theirs, rankers = ranking.choices, ranking.names[HOSPITALS]
+    theirs = Choices(theirs.owner, moved[1][theirs.partner], theirs.value, theirs.place)
+    seats = {ours.names[HOSPITALS].index[name]: n for name, n in ours.capacities.items()}
+    draft = Draft((doctors, rankers), [ours.choices, theirs], seats, words, options.notes)
+    apply_options(draft, [ours.direction, ranking.direction], options)
+    draft.names, draft.rankers, draft.source = (
+        (doctors, ours.names[HOSPITALS]),
+        rankers,
+        ours.source,
+    )
+    for side, names in enumerate(draft.names):
+        _note_lookalikes(names, words.many(side), options)
+    return draft
 
 
-def leading_side(table: Table) -> int | None:
-    """The side that the first header to name one speaks of: usually whose list a row holds."""
-    nouns = (headers.noun(re.split(r"[\\/|]", header)[0]) for header in table.header[:3])
-    return next((headers.SIDE_OF[noun] for noun in nouns if noun in headers.SIDE_OF), None)
+def _merge(
+    ranking: Statement, listing_it: Statement, side: int, words: Words, options: Options
+) -> tuple[Names, Array, Array]:
+    """A side's names from its own table and the other's, and where each table's names went."""
+    own, listed = ranking.names[side], listing_it.names[side]
+    index = dict(own.index)
+    respelled = respellings((name for name in listed if name not in index), own)
+    note_respellings(respelled, listing_it.source, options.notes)
+    moved = [index.setdefault(respelled.get(name, name), len(index)) for name in listed]
+    strangers = list(index)[len(own) :]
+    if len(own) and len(strangers) == len(listed) > 0:
+        raise InputError(
+            f"{ranking.source} and {listing_it.source} have no {words.one(side)} in common: one "
+            f"has {own[0]!r} and the other {listed[0]!r}. Is the {words.many(DOCTORS)}' file first?"
+        )
+    # An agent that nobody lists is ordinary. One that is listed and has no list may be a typo.
+    if strangers:
+        unlisted = [name for name in own if name not in listed.index]
+        shown = (repr(n) + (suggestion(n, unlisted) or suggestion(n, own)) for n in strangers)
+        options.notes.append(
+            f"{listing_it.source} names {words.count(side, len(strangers))} with no preferences "
+            f"in {ranking.source}: {listing(shown, len(strangers), 5)}."
+        )
+    return Names.of(index), np.arange(len(own), dtype=np.int32), np.array(moved, np.int32)
 
 
-def _check_order(tables: list[Table], layouts: list[str]) -> None:
-    """Catch the hospitals' table given first, which would swap the two sides' values."""
-    first, second = tables
-    if not first.options.columns and not first.options.rows:
-        for table, layout in zip(tables, layouts, strict=True):
-            if layout == "pairs" and has_both_sides(table):
-                raise InputError(
-                    f"{table.source} holds both sides' values, so it takes no second table. "
-                    "Capacities go after --capacities, and --sheet picks one sheet"
-                )
-        if list(map(leading_side, tables)) == [HOSPITALS, DOCTORS]:
-            option = "--rows" if "matrix" in layouts else "--column doctor=HEADER"
-            raise InputError(
-                f"{first.source} starts with the hospitals and {second.source} with the doctors. "
-                f"Give the doctors' file first, or confirm the order with {option}"
+def renamed(ours: Statement, names: Mapping[str, str], notes: list[str]) -> Statement:
+    """The doctors' statement, with other names for some hospitals."""
+    if not names:
+        return ours
+    note_respellings(names, ours.source, notes)
+    index: dict[str, int] = {}
+    moved = [index.setdefault(names.get(name, name), len(index)) for name in ours.names[HOSPITALS]]
+    return replace(
+        ours,
+        names=(ours.names[DOCTORS], Names.of(index)),
+        choices=replace(ours.choices, partner=np.array(moved, np.int32)[ours.choices.partner]),
+        capacities={names.get(name, name): seats for name, seats in ours.capacities.items()},
+    )
+
+
+def aliased(names: Iterable[str], options: Options) -> dict[str, str]:
+    """What --alias says of these names."""
+    meant = {folded(left): right for entry in options.aliases for left, right in sides_of(entry)}
+    found = {name: meant.get(folded(typeable(name))) for name in (names if meant else ())}
+    return {name: name if own == typeable(name) else own for name, own in found.items() if own}
+
+
+def with_one_spelling(ours: Statement, hospitals: Collection[str], options: Options) -> Statement:
+    """The doctors' statement, where they type one of these `hospitals` in several ways."""
+    listed = ours.names[HOSPITALS]
+    if not hospitals or len(listed) > MOST_COMPARED or ours.capacities:
+        return ours
+    respelled = respellings((name for name in listed if name not in hospitals), hospitals)
+    uses = Counter(respelled.get(name, name) for name in listed)
+    return renamed(ours, {n: own for n, own in respelled.items() if uses[own] > 1}, options.notes)
+
+
+def note_respellings(respelled: Mapping[str, str], source: str, notes: list[str]) -> None:
+    if respelled := {name: own for name, own in respelled.items() if name != own}:
+        changes = (f"{name!r} as {known!r}" for name, known in respelled.items())
+        notes.append(f"Read {listing(changes, len(respelled), 3)} in {source}.")
+
+
+def _note_lookalikes(names: Names, many: str, options: Options) -> None:
+    seen: dict[str, str] = {}
+    for name in names if len(names) <= MOST_COMPARED else ():
+        if (first := seen.setdefault(folded(name), name)) != name:
+            options.notes.append(f"{first!r} and {name!r} look alike, but were read as two {many}.")
+            return
+        if len(names) <= MOST_INSPECTED and headers.is_statistic(name):
+            options.notes.append(
+                f"{name!r} was read as one of the {many}. If it is not, leave its column out with "
+                "--ignore, or its row with --lines."
             )
-    named = [headers.side_named(table.title) for table in tables]
-    if [found and found[0] for found in named] == [HOSPITALS, DOCTORS]:
-        first.note(
-            f"Read {first.source} as the doctors' preferences, since it came first, "
-            "but its name suggests that the two are swapped."
+
+
+def apply_options(draft: Draft, directions: Sequence[str], options: Options) -> None:
+    """Round and cut off the values, and turn them so that lower is better."""
+    for side, (choices, direction) in enumerate(zip(draft.choices, directions, strict=True)):
+        value, cutoff, many = choices.value, options.cutoffs[side], draft.words.many(side)
+        barred = np.isinf(value) if options.unacceptable else None
+        if options.indifferent == SIDES[side]:
+            if cutoff is not None:
+                raise InputError(
+                    f"--{SIDES[side][:-1]}-cutoff contradicts --indifferent {SIDES[side]}"
+                )
+            value = np.where(np.isnan(value), np.nan, 1)
+        if value.dtype.kind == "f" and options.round is not None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                rounded = np.round(value, options.round)
+            value = np.where(np.isfinite(rounded), rounded, value)
+        if direction == "ranks":
+            note_zero_ranks(draft, side, replace(choices, value=value))
+        if direction == "scores":
+            value = (
+                -value if value.dtype.kind == "f" else ~value if cutoff is None else -1.0 * value
+            )
+            cutoff = None if cutoff is None else -cutoff
+        if barred is not None and barred.any():
+            count = counted(int(barred.sum()), "pair")
+            draft.notes.append(f"The values you ruled out made {count} unacceptable to the {many}.")
+            value = np.where(barred, np.inf, value)
+        if value.dtype.kind == "f" and options.lists_all(side):  # a blank is then just unlisted
+            choices = Choices(choices.owner, choices.partner, value, choices.place)
+            choices = choices.where(~np.isnan(value))
+            value = choices.value
+        if value.dtype.kind == "f" and (blank := np.isnan(value)).any():
+            first = choices.place(int(blank.argmax()))
+            count = counted(int(blank.sum()), "blank value")
+            draft.notes.append(f"Read {count} as unacceptable to the {many}, the first at {first}.")
+            value = np.where(blank, np.inf, value)
+        if cutoff is not None and (cut := (value >= cutoff) & np.isfinite(value)).any():
+            count = counted(int(cut.sum()), "pair")
+            draft.notes.append(f"The cutoff made {count} unacceptable to the {many}.")
+            value = np.where(cut, np.inf, value)
+        draft.choices[side] = Choices(choices.owner, choices.partner, value, choices.place)
+        if value.dtype.kind == "f":
+            _find_noise(draft, side, -1 if direction == "scores" else 1)
+
+
+def note_zero_ranks(draft: Draft, side: int, choices: Choices, is_full: bool = False) -> None:
+    """People type 0 for "not ranked". Ranks that do count from 0 have one in every list."""
+    if len(zeros := np.flatnonzero(choices.value == 0)):
+        in_list = np.bincount(choices.owner[zeros], minlength=len(draft.names[side]))
+        lists = in_list if is_full else in_list[choices.owner]
+        if np.any(lists != 1) or np.count_nonzero(in_list) < ZERO_HABIT:
+            draft.notes.append(
+                f"Read the rank 0 as better than 1, the first at {choices.place(zeros[0])}. "
+                "If it means unacceptable, give --unacceptable 0."
+            )
+
+
+def _too_close(ordered: Array, largest: float) -> Array:
+    with np.errstate(over="ignore"):
+        gap = np.diff(ordered)
+    close: Array = (gap > 0) & (gap <= NOISE * np.maximum(np.abs(ordered[1:]), 1e-6 * largest))
+    for at in np.flatnonzero(close) if largest * NOISE >= 1 else ():  # large counts are exact
+        close[at] = ordered[at] % 1 != 0 or ordered[at + 1] % 1 != 0
+    return close
+
+
+def _find_noise(draft: Draft, side: int, sign: int) -> None:
+    choices = draft.choices[side]
+    distinct = np.unique(choices.value)
+    distinct = distinct[np.isfinite(distinct)]
+    largest = float(np.abs(distinct).max(initial=0))
+    if (close := _too_close(distinct, largest)).any():
+        suspects = np.append(distinct[1:][close], distinct[:-1][close])
+        rows = np.flatnonzero(np.isin(choices.value, suspects))
+        rows = rows[np.lexsort((choices.value[rows], choices.owner[rows]))]
+        note_noise(draft, side, sign, choices.owner[rows], choices.value[rows], largest)
+
+
+def note_noise(
+    draft: Draft, side: int, sign: int, owner: Array, value: Array, largest: float
+) -> None:
+    """Warn of values that barely differ, among these, which are sorted by owner and value."""
+    hidden = np.flatnonzero(_too_close(value, largest) & (owner[1:] == owner[:-1]))
+    if len(hidden):
+        at, lists = hidden[0], len(np.unique(owner[hidden]))
+        draft.notes.append(
+            f"The values of {draft.words.count(side, lists)} differ only by floating-point noise "
+            f"in places ({draft.names[side][owner[at]]} gives {sign * float(value[at])!r} and "
+            f"{sign * float(value[at + 1])!r}). That hides ties and can change the answer; "
+            "--round 9 makes them ties."
         )

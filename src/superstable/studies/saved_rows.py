@@ -9,9 +9,8 @@ from typing import Any
 from ..errors import InputError, require_count
 from ..market.kinds import FilePath
 from ..output.atomic import descriptor_of, writing
-from ..tables.delimited import table_from_text
-from ..tables.files import decode, read_bytes
-from ..tables.options import Options
+from ..reading.guess.heading import open_simple, simple_table
+from ..reading.options import Options
 from .generating import Recipe
 from .measuring import MEASURES, SEARCHED, Measures, columns_of, linear_measures
 
@@ -50,7 +49,7 @@ def earlier_rows(path: FilePath) -> dict[Recipe, Measures]:
 
 def _load(path: FilePath) -> dict[Recipe, Measures]:
     options = Options()
-    table = table_from_text(decode(read_bytes(path)[0], str(path), None, []), str(path), options)
+    table = simple_table(*open_simple(path, "the study", options)[1:])
     searches = [name for name, column in SEARCHED.items() if column in table.header]
     known = [settings + columns_of(searches) for settings in (SETTINGS, ALL_SETTINGS)]
     if table.header not in known or options.notes:

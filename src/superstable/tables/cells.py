@@ -4,8 +4,10 @@ import csv
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "none", "-", "\u2013", "\u2014"})
+from .vocabulary import MISSING
+
 _PADDING = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -33,6 +35,11 @@ def clean_name(cell: str) -> str:
     return whole[1] if whole else name
 
 
+def typeable(text: str) -> str:
+    """The text on one line and without control codes, as it can be given in an option."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
 def guarded(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
@@ -44,8 +51,9 @@ def split_list(option: str) -> list[str]:
     return [trimmed(cell) for cell in cells if trimmed(cell)]
 
 
-def joined_list(entries: list[str]) -> str:
+def joined_list(entries: Iterable[str]) -> str:
     """What `split_list` takes apart."""
+    entries = map(typeable, entries)
     quoted = ('"' + e.replace('"', '""') + '"' if "," in e or e[:1] == '"' else e for e in entries)
     return ",".join(quoted)
 

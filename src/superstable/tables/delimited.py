@@ -5,15 +5,11 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 from ..errors import InputError
 from .cells import is_number
-from .heading import SAMPLE_TEXT, TITLE_SEARCH, Row
-from .options import Options
-from .table import Table, table_from_rows
+from .sheet import SAMPLE_TEXT, TITLE_SEARCH, Row
 
 DELIMITERS = "\t;,|"
 
@@ -67,9 +63,3 @@ def sniff_delimiter(text: str) -> str:
         best = max(filter(is_regular, DELIMITERS), key=merit, default=best)
     spaced = sum(" " in line.strip() and best not in line for line in sample)
     return " " if 2 * spaced > len(sample) and merit(" ") > 2 * merit(best) else best
-
-
-def table_from_text(text: str, source: str, options: Options) -> Table:
-    delimiter = sniff_delimiter(text)
-    table = table_from_rows(source, records(text, delimiter, source), options)
-    return replace(table, semicolons=delimiter == ";", title=Path(source).stem)

@@ -7,14 +7,13 @@ import numpy as np
 from ..errors import InputError
 from . import headers
 from .cells import number_text, trimmed
-from .options import Options
 from .table import Table
 
 if TYPE_CHECKING:
     from .table import Cells
 
 
-def table_from_object(data: Any, source: str, options: Options) -> Table:
+def table_from_object(data: Any, source: str) -> Table:
     columns: list[Cells]
     index: tuple[str, Cells] | None = None
     if isinstance(data, np.ndarray):
@@ -44,7 +43,7 @@ def table_from_object(data: Any, source: str, options: Options) -> Table:
         index = "", _from_pandas(data.index) if hasattr(data, "iloc") else np.arange(len(data))
     if index is not None:
         header, columns = [index[0], *header], [index[1], *columns]
-    return Table(source, header, columns, range(len(data)), options, "row", header_line=0)
+    return Table(source, header, columns, range(len(data)), unit="row", header_line=0)
 
 
 def _holds_values(header: list[str]) -> bool:

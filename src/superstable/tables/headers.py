@@ -2,53 +2,25 @@
 
 import re
 import unicodedata
+from collections.abc import Set
 from functools import lru_cache
 
 from ..market.lists import DOCTORS, HOSPITALS
 from ..phrases import plural
+from . import vocabulary as v
 
-_NOUNS = {
-    DOCTORS: "doctor student resident applicant candidate mentee intern pupil man worker trainee "
-    "employee participant child tutee volunteer apprentice",
-    HOSPITALS: "hospital project school mentor college university programme program woman firm "
-    "company employer supervisor course centre center placement site job team lab department "
-    "host tutor post",
-}
-SIDE_OF = {noun: side for side, nouns in _NOUNS.items() for noun in nouns.split()}
+SIDE_OF = dict.fromkeys(v.DOCTOR_NOUNS, DOCTORS) | dict.fromkeys(v.HOSPITAL_NOUNS, HOSPITALS)
 _SINGULAR = {plural(noun): noun for noun in SIDE_OF}
-_FILLER = {"id", "ids", "name", "names", "code", "no", "number", "your", "full", "s", "the"}
 _DIRECTION = {
-    **dict.fromkeys(("rank", "ranks", "ranking", "choice"), "ranks"),
-    **dict.fromkeys(("score", "scores", "rating", "points", "utility"), "scores"),
-    **dict.fromkeys(("value", "preference", "pref", "priority", "grade", "mark", "weight"), ""),
+    word: kind
+    for kind, words in (("ranks", v.RANKS), ("scores", v.SCORES), ("", v.VALUES))
+    for word in words
 }
-_CAPACITY = re.compile(
-    r"\b(capacit(y|ies)|seats|places|quota|slots|spaces|spots|vacancies|openings|intake"
-    rf"|(max|maximum|many|number of) ({_NOUNS[DOCTORS].replace(' ', '|')}|post|positions))\b"
+_COUNT_OF = re.compile(
+    rf"\b(max|maximum|many|number of) ({'|'.join(v.DOCTOR_NOUNS)}|post|positions)\b"
 )
-_NOT_CAPACITY = {"taken", "filled", "used", "left", "remaining"}
-_LOWER = {"lower", "min", "minimum"}
-# Words for the two ends of a ranking, which stand for another side in each file.
-_RELATIVE = {
-    "from",
-    "to",
-    "rater",
-    "rated",
-    "ranker",
-    "ranked",
-    "source",
-    "target",
-    "agent",
-    "partner",
-}
 _BEST = re.compile(r"(\d+|low|high|small|larg|big)[a-z]*\s*(?:=| is| being)\s*(?:the )?([a-z]+)")
-_GOOD = ("best", "better", "top", "high", "most", "first", "fav")
-_BAD = ("wors", "low", "least", "last")
-_CHOICE = {"choice", "preference", "pref", "rank", "option", "pick", "wish", "priority"}
-_LAST_NAME = ("last", "family", "sur")
-_SUPERVISOR = {"supervisor", "lecturer"}
-_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
-_NUMBER_OF = {word: number for number, word in enumerate(_ORDINALS.split(), 1)} | {"top": 1}
+_NUMBER_OF = {word: number for number, word in enumerate(v.ORDINALS.split(), 1)} | {"top": 1}
 
 
 @lru_cache(maxsize=4096)
@@ -66,9 +38,18 @@ def _unglued(word: str) -> list[str]:
     return [word]
 
 
+def has(header: str, words: Set[str]) -> bool:
+    return not words.isdisjoint(tokens(header))
+
+
+def side_of(header: str) -> int | None:
+    """The side whose names a column holds, by its header."""
+    return SIDE_OF.get(noun(header))
+
+
 def noun(header: str) -> str:
     """What a column of names holds: "Student ID" gives "student", and "Name" nothing."""
-    return " ".join(word for word in tokens(header) if word not in _FILLER | _RELATIVE)
+    return " ".join(word for word in tokens(header) if word not in v.FILLER | v.RELATIVE)
 
 
 def names_rows(header: str) -> bool:
@@ -77,7 +58,7 @@ def names_rows(header: str) -> bool:
 
 
 def is_id(header: str) -> bool:
-    return names_rows(header) and bool({"id", "number", "code"}.intersection(tokens(header)))
+    return names_rows(header) and has(header, v.ID)
 
 
 def side_named(text: str) -> tuple[int, str] | None:
@@ -100,9 +81,9 @@ def direction(header: str) -> str | None:
 def best_end(text: str) -> str:
     """The direction that a remark such as "1 = best" or "higher is better" gives, if any."""
     for end, quality in _BEST.findall(text.casefold()):
-        if quality.startswith(_GOOD + _BAD):
+        if quality.startswith(v.GOOD + v.BAD):
             low = end in ("0", "1", "low", "small")
-            return "ranks" if low == quality.startswith(_GOOD) else "scores"
+            return "ranks" if low == quality.startswith(v.GOOD) else "scores"
     return ""
 
 
@@ -121,21 +102,16 @@ def value_owner(header: str, nouns: tuple[str, str]) -> int | None:
         ]
         if found:
             at, _, side = min(found)
-            given_to = text[:at].endswith((" of", " for", " to", " on"))
+            given_to = text[:at].rpartition(" ")[2] in v.GIVEN_TO
             return 1 - side if given_to and not text[:at].endswith(" preference of") else side
     return None
 
 
 def is_capacity(header: str) -> bool:
     words = tokens(header)
-    if (_LOWER | _NOT_CAPACITY).intersection(words) or SIDE_OF.get("".join(words[:1])) == DOCTORS:
+    if has(header, v.MINIMUM | v.NOT_CAPACITY) or "".join(words[:1]) in v.DOCTOR_NOUNS:
         return False
-    return bool(_CAPACITY.search(" ".join(words)))
-
-
-def is_lower_quota(header: str) -> bool:
-    words = tokens(header)
-    return bool(_LOWER.intersection(words) and _CAPACITY.search(" ".join(words)))
+    return has(header, v.CAPACITY) or bool(_COUNT_OF.search(" ".join(words)))
 
 
 def choice_number(header: str) -> int | None:
@@ -147,22 +123,16 @@ def choice_number(header: str) -> int | None:
         for word in words
         if word in _NUMBER_OF or (word[0].isdecimal() and not word.isdecimal())
     ] or plain
-    about = _CHOICE.intersection(words) or (len(words) == 1 and not plain)
-    if len(numbers) != 1 or not about or {"why", "reason", "comment"}.intersection(words):
+    about = v.CHOICE.intersection(words) or (len(words) == 1 and not plain)
+    if len(numbers) != 1 or not about or v.REASON.intersection(words):
         return None
     return numbers[0] if numbers[0] < 1900 else None  # else it is a year
 
 
 def is_statistic(name: str) -> bool:
     """Whether a row or a column that was taken for an agent looks like something else."""
-    words = set(tokens(name))
-    telling = {"total", "totals", "sum", "average", "mean", "count", "id", "gpa", "year", "age"}
-    return bool(words & telling) and words <= telling | {"row", "grand", *_DIRECTION, *SIDE_OF}
-
-
-def is_bookkeeping(header: str) -> bool:
-    """Whether a form's export adds this column of its own accord."""
-    return bool({"timestamp", "time", "date", "email", "mail"}.intersection(tokens(header)))
+    allowed = v.STATISTIC | {"row", "grand", *_DIRECTION, *SIDE_OF}
+    return has(name, v.STATISTIC) and allowed.issuperset(tokens(name))
 
 
 def place_in_series(header: str) -> int | None:
@@ -175,12 +145,12 @@ def place_in_series(header: str) -> int | None:
 
 def name_part(header: str, at_end: bool = False) -> int | None:
     """0 for a column of first names, and 1 for one of last names. `at_end` allows other words."""
-    words = [word for word in tokens(header) if word not in _FILLER and word not in SIDE_OF]
+    words = [word for word in tokens(header) if word not in v.FILLER and word not in SIDE_OF]
     if at_end and "".join(tokens(header)).endswith("name"):
         words = words[-1:]
     word = "".join(words).removesuffix("name")
-    return 0 if word in ("first", "given", "fore") else 1 if word in _LAST_NAME else None
+    return 0 if word in v.GIVEN_NAME else 1 if word in v.FAMILY_NAME else None
 
 
 def is_supervisor(header: str) -> bool:
-    return bool(_SUPERVISOR.intersection(word.removesuffix("s") for word in tokens(header)))
+    return has(header, v.SUPERVISOR)

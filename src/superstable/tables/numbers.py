@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays.basics import Array, Ints
 from ..errors import InputError
 from .cells import as_number, clear_mark, unclear_mark
-from .options import Options
 
 Texts = dict[int, tuple[list[str], Ints]]
 
@@ -17,7 +16,7 @@ class Columns(Protocol):
     """What this module needs of a table."""
 
     columns: list[Any]
-    options: Options
+    decimal: str | None
     semicolons: bool
     from_workbook: bool
 
@@ -60,16 +59,16 @@ def _plain(table: Columns, column: int) -> Array | None:
     cells = table.columns[column]
     if isinstance(cells, np.ndarray):
         return None if cells.dtype.kind == "f" and np.isinf(cells).any() else cells
-    if isinstance(cells, Sequence) or table.semicolons or table.options.decimal == "comma":
+    if isinstance(cells, Sequence) or table.semicolons or table.decimal == "comma":
         return None
-    from .long_columns import plain_numbers
+    from .polars_columns import plain_numbers
 
     return plain_numbers(cells)
 
 
 def _decimal_mark(table: Columns, texts: Texts) -> str:
-    if table.options.decimal:
-        return "," if table.options.decimal == "comma" else "."
+    if table.decimal:
+        return "," if table.decimal == "comma" else "."
     cells = {label for labels, _ in texts.values() for label in labels}
     cells = {cell for cell in cells if "," in cell or "." in cell}
     shown = {mark for cell in cells if (mark := clear_mark(cell))}

@@ -3,17 +3,27 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-Moment = tuple[int, ...]
-_CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\b)?"
-_DATE = r"(\d{4}|\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})(?!\d)"
-_WORDED = r"(?:(\d{1,2})[ -])?([a-z]{3})[a-z]*\.?[ -](?:(\d{1,2}),? )?(\d{4})"
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+from .vocabulary import AFTERNOON, MONTHS, MORNING
+
+_CLOCK = r"(?<!\d)(\d{1,2})[:.h](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)?"
+_DATE = r"(\d{4}|\d{1,2})[-/.年년] ?(\d{1,2})[-/.月월] ?(\d{4}|\d{1,2})(?!\d)"
+_WORDED = (
+    r"(?:(\d{1,2})\w{0,2}\.?[ -](?:de )?)?([^\W\d]{3,10})\.?[ -](?:(\d{1,2})\w{0,2},? |de )?(\d{4})"
+)
 _TIME = re.compile(
-    rf"(?:{_DATE}|{_WORDED}).{{0,8}}?\d:\d\d.{{0,24}}|{_CLOCK}"
+    rf"(?:[^\W\d]+\.?,? )?(?:{_DATE}|{_WORDED}).{{1,10}}?{_CLOCK}.{{0,24}}"
+    r"|\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?\s?m)?"
     r"|\d{4}[-/]\d\d?[-/]\d\d?|\d\d?/\d\d?/\d{2,4}|\d\d?[-.]\d\d?[-.]\d{4}",
     re.IGNORECASE,
 )
+
+
+class Moment(NamedTuple):
+    date: tuple[int, ...]
+    clock: tuple[int, ...]
+    rest: str  # the words that were not understood, which may name a half of the day or a zone
 
 
 def is_time(cell: str) -> bool:
@@ -21,31 +31,41 @@ def is_time(cell: str) -> bool:
 
 
 def _moment(cell: str, day_first: bool) -> Moment | None:
-    text = cell.casefold()
-    date: Moment = ()
-    if found := re.match(_DATE, text):
-        one, two, three = int(found[1]), int(found[3]), int(found[4])
+    text, date = cell.casefold(), tuple[int, ...]()
+    if found := re.search(_DATE, text):
+        one, two, three = map(int, found.groups())
         date = (three % 2000, *((two, one) if day_first else (one, two)))
         date = (one % 2000, two, three) if len(found[1]) == 4 else date
-        if date[1] > 12:
-            return None
-    elif found := re.match(_WORDED, text):
-        if found[2] not in _MONTHS:
-            return None
-        date = int(found[4]) % 2000, _MONTHS.index(found[2]) + 1, int(found[1] or found[3] or 0)
+    elif found := re.search(_WORDED, text):
+        month = MONTHS.index(found[2][:3]) + 1 if found[2][:3] in MONTHS else 13
+        date = int(found[4]) % 2000, month, int(found[1] or found[3] or 0)
+    if not is_time(cell) or (date and date[1] > 12):
+        return None
+    text = text[found.end() :] if found else text
     if not (clock := re.search(_CLOCK, text)):
-        return date or None
-    hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
-    return *date, hour, int(clock[2]), int(clock[3] or 0)
+        return Moment(date, (), "")
+    half = re.search(f"{MORNING}|({AFTERNOON})", text)
+    hour = int(clock[1]) % 12 + 12 * bool(half[1]) if half else int(clock[1])
+    rest = re.sub(f"{MORNING}|{AFTERNOON}", "", text).replace(clock[0], "")
+    return Moment(date, (hour, int(clock[2]), int(clock[3] or 0)), "".join(rest.split()))
 
 
-def readings(cells: Sequence[str]) -> list[list[Moment]]:
-    """The cells' moments, for each order of day and month that fits. A blank is the earliest."""
-    fitting = []
-    for day_first in (True, False):
-        moments = [_moment(cell, day_first) if is_time(cell) else () for cell in cells]
-        if None not in moments:
-            fitting.append([moment or () for moment in moments])
+def readings(cells: Sequence[str]) -> list[list[Moment | None]]:
+    """The cells' moments, for each order of day and month that fits best."""
+    both = [[_moment(cell, day_first) for cell in cells] for day_first in (True, False)]
+    fitting = [found for found in both if found.count(None) == min(b.count(None) for b in both)]
     # A form adds its rows in order of time, which can settle what the numbers leave open.
-    ordered = [found for found in fitting if all(a <= b for a, b in pairwise(found))]
-    return ordered or fitting
+    return list(filter(is_ascending, fitting)) or fitting
+
+
+def is_ascending(moments: Sequence[Moment | None]) -> bool:
+    return all(one <= other for one, other in pairwise(filter(None, moments)))
+
+
+def is_later(one: Moment | None, other: Moment | None) -> bool:
+    """Whether `one` is certainly after `other`."""
+    if one is None or other is None or bool(one.date) != bool(other.date):
+        return False
+    if one.date != other.date:
+        return one.date > other.date
+    return one.rest == other.rest and one.clock > other.clock > ()

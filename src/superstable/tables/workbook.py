@@ -5,53 +5,52 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 from xml.parsers.expat import ExpatError
 
+import numpy as np
+
 from ..errors import InputError
 from ..market import limits
-from ..phrases import counted, listing, suggestion
+from ..phrases import counted, listing
 from .cells import number_text
-from .options import Options
-from .sheet_survey import Survey, cell_name, survey_sheets
-from .table import Table, table_from_rows
+from .sheet import Row, Sheet
+from .xlsx_survey import Survey, cell_name, survey_sheets
 
 # The reader holds every cell up to the furthest, so a large sheet must not be nearly empty.
-SPARSE_FROM, SPARSEST = 5_000_000, 100
+SPARSE_FROM, SPARSEST, SPARSE_SHEETS = 5_000_000, 100, 3
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, ExpatError, SyntaxError, EOFError),
     *(LookupError, RuntimeError, ValueError),
 )
 
 
-class _Sheet(NamedTuple):
+class _Cells(NamedTuple):
     name: str
-    rows: list[list[str]] | None  # None if it is hidden
+    rows: list[Row] | None  # None if it is hidden
     faults: Sequence[tuple[int, int, str]] = ()  # each one's row, column and error
     margin: int = 0  # the columns left of `rows`
 
 
-def read_sheets(data: bytes, source: str, options: Options) -> list[Table]:
-    """A table for each sheet that has content and is not hidden, unless the user named it."""
-    wanted = {name.strip().casefold() for name in options.sheets}
-    tables = []
-    for name, rows, faults, margin in (_zipped if data[:2] == b"PK" else _old)(
-        data, source, wanted
-    ):
+def read_sheets(data: bytes, source: str, named: Sequence[str], notes: list[str]) -> list[Sheet]:
+    """Each sheet that has content and is not hidden, unless the user `named` it."""
+    wanted, sheets = {name.strip().casefold() for name in named}, []
+    reader = _zipped if data[:2] == b"PK" else _old
+    for name, rows, faults, margin in reader(data, source, wanted):
         if rows is None:
-            options.note(f"Ignored the hidden sheet {name!r} of {source}.")
-        elif any("".join(row).strip() for row in rows):
-            place, quiet = f"{source}, sheet {name!r}", replace(options, notes=[])
+            notes.append(f"Ignored the hidden sheet {name!r} of {source}.")
+        elif any("".join(cells).strip() for _, cells in rows):
+            place = f"{source}, sheet {name!r}"
             cells = [(row, at - margin, f"{cell_name(row, at)} {text}") for row, at, text in faults]
+            sheets.append(Sheet(place, name, rows.copy, unit="row", faults=cells))
             if cells:
-                which = listing((text for *_, text in cells), len(cells), 5)
-                quiet.note(f"Read {counted(len(cells), 'cell')} of {place} as blank: {which}.")
-            table = table_from_rows(place, enumerate(rows, 1), quiet, "row", cells)
-            tables.append(replace(table, title=name, from_workbook=True))
-    if not tables:
+                count, which = counted(len(cells), "cell"), (text for *_, text in cells)
+                sheets[-1].notes.append(
+                    f"Read {count} of {place} as blank: {listing(which, len(cells), 5)}."
+                )
+    if not sheets:
         raise InputError(f"{source}: the workbook is empty")
-    return tables
+    return sheets
 
 
 def _unreadable(source: str, error: Exception) -> InputError:
@@ -59,31 +58,34 @@ def _unreadable(source: str, error: Exception) -> InputError:
     return InputError(f"{source}: cannot read the workbook: {cause}")
 
 
-def _zipped(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
+def _zipped(data: bytes, source: str, wanted: set[str]) -> Iterator[_Cells]:
     import fastexcel
 
     try:
         surveys = survey_sheets(data, source, wanted)
     except _DAMAGE as error:
         raise error if isinstance(error, InputError) else _unreadable(source, error) from None
+    _require_compact({name: own for name, own in surveys.items() if own}, source)
     survey: Survey | None = None
     try:
         book = fastexcel.read_excel(data)
         for name in book.sheet_names:
             if (survey := surveys.get(name, Survey())) is None:
-                yield _Sheet(name, None)
+                yield _Cells(name, None)
                 continue
-            _require_compact(survey, f"{source}, sheet {name!r}")
             # Text keeps 007, and numbers keep the digits that the text form rounds away.
             texts, numbers = (
                 book.load_sheet(name, header_row=None, skip_rows=0, dtypes=kind)
                 for kind in ("string", "float")
             )
             if texts.visible != "visible" and name.strip().casefold() not in wanted:
-                yield _Sheet(name, None)
+                yield _Cells(name, None)
                 continue
-            rows = zip(texts.to_polars().rows(), numbers.to_polars().rows(), strict=True)
-            yield _Sheet(name, [list(map(_cell, *row)) for row in rows], survey.faults, survey.left)
+            frames = texts.to_polars(), numbers.to_polars()
+            used = np.flatnonzero(np.any([cells.is_not_null() for cells in frames[0]], axis=0))
+            both = zip(used.tolist(), *(frame[used].rows() for frame in frames), strict=True)
+            rows = [(at + 1, list(map(_cell, *row))) for at, *row in both]
+            yield _Cells(name, rows, survey.faults, survey.left)
     except fastexcel.FastExcelError as error:
         for row, column, text in survey.faults if survey else ():
             if text in str(error):
@@ -92,17 +94,24 @@ def _zipped(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
         raise _unreadable(source, error) from None
 
 
-def _require_compact(survey: Survey, place: str) -> None:
-    if survey.area > max(SPARSE_FROM, SPARSEST * survey.filled):
-        far = dict.fromkeys([cell_name(*survey.bottom), cell_name(*survey.right[::-1])])
-        raise InputError(
-            f"{place}: it reaches to {' and '.join(far)}, which makes {survey.area:,} cells on a "
-            f"sheet with only {survey.filled:,} filled. Delete the stray cell, or hide the sheet"
-        )
-    limits.require_within(place, survey.area, limits.MAX_SHEET_CELLS, "cells on a sheet")
+def _require_compact(surveys: dict[str, Survey], source: str) -> None:
+    """Before any sheet is loaded. Nearly empty sheets share one allowance."""
+    allowance = SPARSE_SHEETS * SPARSE_FROM
+    for name, survey in surveys.items():
+        place = f"{source}, sheet {name!r}"
+        if survey.area > SPARSEST * survey.filled:
+            allowance -= survey.area
+            if survey.area > SPARSE_FROM or allowance < 0:
+                far = dict.fromkeys([cell_name(*survey.bottom), cell_name(*survey.right[::-1])])
+                raise InputError(
+                    f"{place}: it reaches to {' and '.join(far)}, which makes {survey.area:,} "
+                    f"cells on a sheet with only {survey.filled:,} filled. Delete the stray cell, "
+                    "or hide the sheet"
+                )
+        limits.require_within(place, survey.area, limits.MAX_SHEET_CELLS, "cells on a sheet")
 
 
-def _old(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
+def _old(data: bytes, source: str, wanted: set[str]) -> Iterator[_Cells]:
     """An .xls file goes through xlrd, which can tell an error from a blank."""
     import xlrd
 
@@ -121,7 +130,7 @@ def _old(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
         raise _unreadable(source, error) from None
     for sheet in book.sheets():
         if sheet.visibility and sheet.name.strip().casefold() not in wanted:
-            yield _Sheet(sheet.name, None)
+            yield _Cells(sheet.name, None)
             continue
         rows = list(sheet.get_rows())
         faults = [
@@ -133,23 +142,7 @@ def _old(data: bytes, source: str, wanted: set[str]) -> Iterator[_Sheet]:
         padded = [
             [*map(text, row), *[""] * (sheet.ncols - len(row))] if row else [] for row in rows
         ]
-        yield _Sheet(sheet.name, padded, faults)
-
-
-def taken_up(sheet: Table, options: Options) -> Table:
-    """A sheet that is going to be read, so that the notes about it count."""
-    for note in sheet.options.notes:
-        options.note(note)
-    return replace(sheet, options=options)
-
-
-def sheet_named(sheets: Sequence[Table], name: str) -> Table:
-    for sheet in sheets:
-        if sheet.title.strip().casefold() == name.strip().casefold():
-            return sheet
-    raise InputError(
-        f"--sheet: no sheet is called {name!r}{suggestion(name, (s.title for s in sheets))}"
-    )
+        yield _Cells(sheet.name, list(enumerate(padded, 1)), faults)
 
 
 def _cell(text: str | None, number: float | None) -> str:

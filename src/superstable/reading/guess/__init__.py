@@ -1,0 +1,1 @@
+"""Work out a plan from the files and the options. Nothing else in the package guesses."""

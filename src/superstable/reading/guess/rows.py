@@ -1,0 +1,191 @@
+"""Which rows count: not a header, a comment, a preview or a total. And when each was sent."""
+
+import numpy as np
+
+from ...phrases import folded
+from ...tables import headers, times
+from ...tables import vocabulary as v
+from ...tables.cells import as_number, is_number, trimmed
+from ...tables.sheet import Sheet
+from ..layouts.pairs import ROLE
+from ..options import equation
+from ..plan import LISTING_ROLES, ROW_NUMBERS, Evidence
+from . import thresholds as t
+from .case import Case
+from .profiles import Column, kind_of, share
+
+
+def without_header(case: Case) -> None:
+    """Take the header for the first row of data."""
+    first = case.table.header_line
+    is_titled = isinstance(case.sheet, Sheet) and case.sheet.sample[0][0] < first
+    case.cut(
+        header=(), header_style=None, lines=case.part.lines or (f"{first}.." if is_titled else None)
+    )
+
+
+def settle_header(case: Case) -> None:
+    """Hold a header that was guessed against the other files' names, and against the rows."""
+    table, known, columns = case.table, case.known.others, case.columns[: t.HEADING_COLUMNS]
+    if not table.header[0] or not len(table.lines):
+        return
+    named = [column for column in columns if column.kind == "text" and column.is_among(known)]
+    alike = all(kind_of(c.header) in ("empty", *c.kinds) for c in columns if c.filled)
+    are_ticks = (
+        all(c.scale == "ticks" for c in named) and folded(table.header[0]) not in case.known.own
+    )
+    if alike and not are_ticks and share(folded(c.header) in known for c in named) > t.MOST:
+        without_header(case)
+        return
+    numbers = [header for header in table.header[1:] if is_number(header)]
+    is_valued = alike and len(numbers) == len(table.header) - 1 > 0 and not case.options.format
+    is_labelled = headers.names_rows(table.header[0]) or any(
+        folded(n) in case.known.both for n in numbers
+    )
+    is_mixed = numbers != sorted(set(numbers), key=as_number) and not is_labelled
+    if is_valued and (is_number(table.header[0]) or is_mixed):
+        bare = {"header": False, "format": "matrix"}
+        ways = [
+            case.way(
+                "a matrix with no labels",
+                bare | {"columns": {ROLE[case.side]: ROW_NUMBERS}},
+                header=[],
+                layout="matrix",
+                names=[ROW_NUMBERS],
+            ),
+            case.way("no header, and names in column 1", {"header": False}, header=[]),
+            case.way("a header", {"header": True}, header=[table.header_line]),
+        ]
+        case.ask(
+            "header",
+            "this looks like data, where there must be a header",
+            ways[not is_number(table.header[0]) :],
+        )
+
+
+def mend_header(case: Case) -> None:
+    """A header longer than every row has a name whose comma lacks quotes."""
+    table, mark = case.table, getattr(case.sheet, "separator", None)
+    if not mark or case.part.headers or not 1 < table.widest < len(table.header):
+        return
+    header = table.header
+    if (
+        len(header) != len(table.positions)
+        or not header[-1]
+        or (
+            folded(header[-1]) in case.known.both
+            and all(folded(h) in case.known.both for h in header[1:])
+        )
+    ):
+        return
+    joins = [
+        [*header[:at], f"{header[at]}{mark} {header[at + 1]}", *header[at + 2 :]]
+        for at in range(1, len(header) - 1)
+    ]
+    fits = [sum(folded(name) in case.known.both for name in each) for each in joins]
+    likely = [-(fits[at] * 2 + header[at + 2][:1].islower()) for at in range(len(joins))]
+    ways = [
+        case.way(f"one column {joins[at][at + 1]!r}", headers=joins[at])
+        for at in np.argsort(likely, kind="stable")[: t.ALTERNATIVES]
+    ]
+    ways.append(case.way("columns that nobody filled in", headers=header))
+    case.ask("header", "the header is longer than every row, so a name may lack its quotes", ways)
+
+
+def leave_out_remarks(case: Case) -> None:
+    """Comments, and the responses that a form's tool marks as tests."""
+    part, firsts = case.part, list(map(trimmed, case.columns[0].cells))
+    if part.comments is None and case.table.headed:
+        marks = (m for m in v.COMMENT_MARKS if 0 < share(c.startswith(m) for c in firsts) < t.MOST)
+        part = case.part = part.with_key("comments", found, "") if (found := list(marks)) else part
+    texts = [column for column in case.columns[: t.HEADING_COLUMNS] if column.kind == "text"]
+    tests = [
+        (c, cell) for c in texts for cell in sorted(c.values) if cell.casefold() in v.NOT_A_RESPONSE
+    ]
+    if part.skip is None and case.is_form and tests:
+        case.state(skip=tuple(equation(column.label, cell) for column, cell in tests))
+    if case.part.comments or case.part.skip:
+        case.cut()
+
+
+def ask_about_status(case: Case) -> None:
+    for column in case.free if case.part.where is None else ():
+        done = sorted(cell for cell in column.values if cell.casefold() in v.FINISHED)
+        others = sorted(cell for cell in column.values if cell.casefold() in v.UNFINISHED)
+        if done and others:
+            where = [equation(column.label, cell) for cell in done]
+            ways = [
+                case.way(f"only {done[0]!r}", {"where": where}, where=where),
+                case.way("every row", where=[]),
+            ]
+            case.ask(
+                "rows", f"rows with {others[0]!r} in {column.shown} may or may not count", ways
+            )
+
+
+def leave_out_totals(case: Case) -> None:
+    """The last rows may sum up the others. Their name and their figures must agree."""
+    names, figures = case.at("names"), case.at("grid", "capacity")
+    if len(names) != 1 or names[0].label == ROW_NUMBERS or case.part.where:
+        return
+    cells, count = case.table.texts(names[0].at), len(case.table.lines)
+    start = max(2, count - t.ALTERNATIVES)
+    worded = [
+        row
+        for row in range(start, count)
+        if headers.is_statistic(cells[row]) and folded(cells[row]) not in case.known.both
+    ]
+    sums = []
+    if (
+        figures
+        and all(column.scale == "numbers" for column in figures)
+        and (len(figures) > 1 or worded)
+    ):
+        texts = (case.table.texts(column.at) for column in figures[: t.KEY_COLUMNS])
+        values = np.array([[as_number(c) if is_number(c) else 0 for c in own] for own in texts])
+        sums = [
+            row
+            for row in range(start, count)
+            if np.allclose(values[:, :row].sum(1), values[:, row])
+            and np.all(values[:, row] > values[:, :row].max(1))
+        ]
+    if not (first := min(worded + sums, default=0)) or (
+        not worded and folded(cells[first]) in case.known.both
+    ):
+        return
+    rows = range(first, count) if sums else worded
+    skip = (*(case.part.skip or ()), *(equation(names[0].label, cells[row]) for row in rows))
+    if not sums or list(rows) != worded:
+        ways = [case.way("leaving out", skip=skip), case.way("counting", skip=case.part.skip or [])]
+        case.ask("totals", f"the row {cells[first]!r:.60} may sum up the others", ways)
+    case.cut(skip=skip)
+
+
+def pick_sent(case: Case) -> None:
+    """The time of sending, as against a birthday or an interview. Columns left level must agree."""
+    first = min(column.at for column in case.at(*LISTING_ROLES))
+
+    def runs_in_order(column: Column) -> bool:
+        return any(map(times.is_ascending, times.readings(column.filled)))
+
+    def is_headed(column: Column) -> bool:
+        return headers.has(column.header, v.SENDING)
+
+    def has_clock(column: Column) -> bool:
+        return any(moment and moment.clock for moment in times.readings(column.filled[:9])[0])
+
+    def has_date(column: Column) -> bool:
+        return any(moment and moment.date for moment in times.readings(column.filled[:9])[0])
+
+    found = [column for column in case.free if case.is_form and column.kind == "time"]
+    found = [
+        c
+        for c in found
+        if is_headed(c)
+        or (c.at < first and (has_clock(c) or c.at < case.at("names")[0].at))
+        or (has_clock(c) and runs_in_order(c))
+    ]
+    for test in (has_date, is_headed, lambda column: column.at < first, has_clock, runs_in_order):
+        found = list(filter(test, found)) or found
+    if "sent" not in case.roles:
+        case.give("sent", found, Evidence.TIMES)

@@ -1,0 +1,1 @@
+"""A module for each layout, which turns its cells or text into preferences."""

@@ -1,0 +1,1 @@
+"""The files beside the preferences: capacities, supervisors, costs and answers."""

@@ -1,0 +1,133 @@
+"""Give the hospitals their seats, and the doctors their places."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...market.draft import Draft, as_capacity
+from ...market.from_dicts import places_by_name
+from ...market.lists import DOCTORS, HOSPITALS
+from ...market.names import Names, as_name
+from ...phrases import Words, listing, nearest, respellings, suggestion
+from ...tables import headers
+from ..doubts import Alternative, Doubt
+from ..layouts.counts import UNLIMITED, counts_in
+from ..opening import Opened
+from ..options import Options, equation
+from ..planned import Planned
+from ..statements import aliased, note_respellings
+
+MOST_SUGGESTED = 100
+
+
+class Counts(NamedTuple):
+    source: str
+    by_name: dict[str, int]
+    noun: str = ""
+
+    @classmethod
+    def of(cls, source: Planned | Opened) -> "Counts":
+        if isinstance(source, Planned):
+            source.needs("capacity")
+            noun = headers.noun(source.table.header[source.needs("names", "hospital")[0]])
+            return cls(source.table.source, counts_in(source, *source.names()), noun)
+        name, _, stated = source
+        if not isinstance(stated, Mapping):
+            raise InputError(f"{name}: expected names mapped to capacities")
+        return cls(
+            name, {as_name(k, name): as_capacity(v, f"{name}[{k!r}]") for k, v in stated.items()}
+        )
+
+
+def apply_capacities(draft: Draft, seats: Counts, options: Options, doubts: list[Doubt]) -> None:
+    assert isinstance(draft.capacities, dict)
+    if headers.SIDE_OF.get(seats.noun) == HOSPITALS and draft.words.hospital == Words().hospital:
+        draft.words = Words(draft.words.doctor, seats.noun)
+    known, words, source = draft.names[HOSPITALS], draft.words, seats.source
+    index, meant = dict(known.index), aliased(seats.by_name, options)
+    stated = {meant.get(name, name): count for name, count in seats.by_name.items()}
+    free = (name for name in index if name not in stated)
+    respelled = respellings((name for name in stated if name not in index), free)
+    if len(set(respelled.values())) == len(respelled):
+        note_respellings(respelled, source, draft.notes)
+        stated = {respelled.get(name, name): count for name, count in stated.items()}
+    lacking = [n for n, at in index.items() if n not in stated and at not in draft.capacities]
+    unknown = [name for name in stated if name not in index]
+    settled = aliased(lacking, options)
+    typos = [
+        _typo(n, stated, unknown, source) for n in lacking[:MOST_SUGGESTED] if n not in settled
+    ]
+    doubts += filter(None, typos)
+    if lacking and not settled and not any(typos) and len(unknown) == len(stated) > 0:
+        raise InputError(
+            f"{source}: {unknown[0]!r} is not among the {words.many(HOSPITALS)} "
+            f"(they are {listing(known, len(known), 3)})"
+        )
+    changed = [n for n in stated if draft.capacities.get(index.get(n, -1), stated[n]) != stated[n]]
+    for names, text in (
+        (unknown, "has {} that nobody lists"),
+        (lacking, f"leaves {{}} at capacity {1 if options.capacity is None else options.capacity}"),
+        (changed, "overrides the capacity of {}"),
+    ):
+        if names:
+            what = text.format(words.count(HOSPITALS, len(names)))
+            draft.notes.append(f"{source} {what}: {listing(names, len(names), 5)}.")
+    draft.capacities |= {index.setdefault(name, len(index)): n for name, n in stated.items()}
+    if unknown:
+        draft.names = draft.names[0], Names.of(index)
+
+
+def _typo(name: str, stated: Mapping[str, int], unknown: list[str], source: str) -> Doubt | None:
+    """The doubt about a choice that the capacities lack, and nearly have."""
+
+    def stem(text: str) -> str:  # "Lab 1" and "Lab 2", or "Lab A" and "Lab B", are no typos
+        return re.sub(r"\d+|\b\w\b", "", text)
+
+    close = nearest(name, unknown) or nearest(name, (n for n in stated if stem(n) != stem(name)))
+    if close is None:
+        return None
+    ways = [Alternative(f"{close!r}", {"aliases": [equation(name, close)]})]
+    text = f"{source} lacks {name!r} (did you mean {close!r}?)"
+    if close in unknown:  # then the slip may be in either file
+        text = f"{source} lacks {name!r}, and nobody lists its {close!r} (did you mean {name!r}?)"
+        ways.append(Alternative(f"{name!r} in both", {"aliases": [equation(close, name)]}))
+    ways.append(Alternative("two names", {"aliases": [equation(name, name)]}))
+    return Doubt("typo", "capacities", text, ways)
+
+
+def fill_capacities(draft: Draft, capacity: int | None) -> None:
+    """Give `capacity` to the hospitals with no figure, and room for all where there is no limit."""
+    assert isinstance(draft.capacities, dict)
+    if capacity is not None:
+        draft.capacities = (
+            dict.fromkeys(range(len(draft.names[HOSPITALS])), capacity) | draft.capacities
+        )
+    for at in [at for at, seats in draft.capacities.items() if seats == UNLIMITED]:
+        draft.capacities[at] = len(draft.names[DOCTORS])
+
+
+def apply_places(draft: Draft, stated: Counts | None, places: object) -> None:
+    """Give the doctors their capacities: those `stated`, or else `places`, or else 1."""
+    doctors, before = draft.names[DOCTORS], draft.places
+    if stated is None and places is None:
+        return
+    source, given, _ = stated or Counts("", {})
+    respelled = respellings((name for name in given if name not in doctors.index), doctors)
+    respelled = {name: own for name, own in respelled.items() if own not in given}
+    note_respellings(respelled, source, draft.notes)
+    most = len(draft.names[HOSPITALS])
+    given = {respelled.get(name, name): most if n == UNLIMITED else n for name, n in given.items()}
+    for name in (name for name in given if name not in doctors.index):
+        raise InputError(
+            f"{source}: {name!r} is not among the {draft.words.many(DOCTORS)}"
+            + suggestion(name, doctors)
+        )
+    draft.places = places_by_name(doctors, given, places)
+    if before is not None:
+        draft.notes.append(f"Replaced the doctors' capacities that {draft.source} gives.")
+    if places is None and (lacking := [name for name in doctors if name not in given]):
+        count = draft.words.count(DOCTORS, len(lacking))
+        draft.notes.append(
+            f"{source} leaves {count} with 1 place: {listing(lacking, len(lacking), 5)}."
+        )
