@@ -79,6 +79,16 @@ def test_both_ways_of_counting_agree_and_stop_with_a_lower_bound(monkeypatch):
     assert stopped > 40
 
 
+def test_a_zigzag_has_a_fibonacci_number_of_sets():
+    nodes = 401
+    zigzag = graph_of(nodes, [(top, top + side) for top in range(1, nodes, 2) for side in (-1, 1)])
+    found = count_closed_sets(zigzag.contracted(strong_components(zigzag)), lambda: False)
+    fibonacci = [1, 2]
+    while len(fibonacci) <= nodes:
+        fibonacci.append(sum(fibonacci[-2:]))
+    assert found == (fibonacci[nodes], True)
+
+
 def test_a_long_order_needs_no_recursion():
     nodes = 3000  # a chain, with one more node that needs only its first
     order = graph_of(nodes + 1, [*((a + 1, a) for a in range(nodes - 1)), (nodes, 0)])

@@ -4,7 +4,7 @@
 which every arc leads to a lower number.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterator
 from functools import reduce
 from operator import or_
@@ -162,10 +162,12 @@ def _count_by_splitting(order: Graph, expired: Callable[[], bool]) -> tuple[int,
 
     def split(nodes: int) -> Generator[int, int, int]:
         """Yields the parts whose counts it needs, which keeps Python's own stack flat."""
-        pivot = max(
-            _members(nodes),
-            key=lambda node: (below[node] & nodes).bit_count() * (above[node] & nodes).bit_count(),
-        )
+        by_reach = defaultdict(list)
+        for node in _members(nodes):
+            reach = (below[node] & nodes).bit_count() * (above[node] & nodes).bit_count()
+            by_reach[reach].append(node)
+        best = by_reach[max(by_reach)]
+        pivot = best[len(best) // 2]  # in a long, even order the middle halves it
         total = 0
         for settled in (below[pivot], above[pivot]):
             product = 1
