@@ -21,7 +21,7 @@ from ..optimize.clock import DEFAULT_TIME_LIMIT, running, seconds
 from ..results.display import as_html, as_text
 from ..results.document import FORMAT
 from ..results.summary import ROWS_SHOWN
-from .lattice_summary import Parts, choice_parts, count_phrase, listing_parts, opening
+from .lattice_summary import Parts, choice_parts, count_phrase, listing_parts, opening, placements
 from .poset import Poset, rotation_poset
 from .procedure import propose
 
@@ -156,7 +156,8 @@ class Lattice:
     def _parts(self) -> list[Parts]:
         parts = [(self.summary(), *choice_parts(self.instance, self.poset))]
         if self.listed and self.count > 1 and self.limit != 0:
-            listing = self.listing(np.ndarray.tolist, ROWS_SHOWN if self.limit is None else None)
+            most = ROWS_SHOWN if self.limit is None else None
+            listing = self.listing(partial(placements, self.instance), most)
             table = listing_parts(self.instance, self.poset, listing, self.count, self.complete)
             cut = [] if listing.complete == self.complete else ["The time ran out in listing."]
             parts.append(([], table[0], cut + table[1]))

@@ -32,9 +32,8 @@ def _movers(instance: Instance, poset: Poset, side: int) -> Array:
     return np.unique(ends(instance.market, poset.left)[side])
 
 
-def _pairs_phrase(instance: Instance, pairs: Array) -> str:
-    named = named_pairs(instance, pairs[:NAMES_SHOWN])
-    return listing((f"{doctor} at {hospital}" for doctor, hospital in named), len(pairs))
+def placements(instance: Instance, pairs: Array) -> list[str]:
+    return [f"{doctor} at {hospital}" for doctor, hospital in named_pairs(instance, pairs)]
 
 
 def opening(instance: Instance, poset: Poset, count: int, exact: bool) -> list[str]:
@@ -53,6 +52,7 @@ def opening(instance: Instance, poset: Poset, count: int, exact: bool) -> list[s
     movers, placed = _movers(instance, poset, DOCTORS), ends(instance.market, poset.first)[DOCTORS]
     varying = _movers(instance, poset, HOSPITALS)
     settled = poset.first[~np.isin(placed, movers)]
+    some_settled = placements(instance, settled[:NAMES_SHOWN])
     free = np.setdiff1d(np.arange(len(names[DOCTORS])), placed)
     doctors, hospitals = (words.many(side) for side in (DOCTORS, HOSPITALS))
     groups = [
@@ -62,7 +62,7 @@ def opening(instance: Instance, poset: Poset, count: int, exact: bool) -> list[s
             names[0].phrase(movers),
         ),
         (f"{hospitals} whose {doctors} can differ", varying, names[1].phrase(varying)),
-        ("the same place in every matching", settled, _pairs_phrase(instance, settled)),
+        ("the same place in every matching", settled, listing(some_settled, len(settled))),
         ("unmatched in every matching", free, names[DOCTORS].phrase(free)),
     ]
     return lines + [
@@ -90,12 +90,14 @@ def choice_parts(instance: Instance, poset: Poset) -> tuple[Rows, list[str]]:
 
 
 def listing_parts(
-    instance: Instance, poset: Poset, matchings: Iterable[list[int]], count: int, exact: bool
+    instance: Instance, poset: Poset, matchings: Iterable[list[str]], count: int, exact: bool
 ) -> tuple[Rows, list[str]]:
-    """Each matching by how it differs from the first, and a line about the rest."""
+    """Each matching's `placements` by how it differs from the first, and a line about the rest."""
     rows = [("Matching", "Differs from the first by")]
-    for number, matching in enumerate(map(np.array, matchings), 1):
-        moved = _pairs_phrase(instance, matching[matching != poset.first])
+    first = placements(instance, poset.first)
+    for number, matching in enumerate(matchings, 1):
+        changes = [now for now, before in zip(matching, first, strict=True) if now != before]
+        moved = listing(changes, len(changes))
         rows.append((f"{number:,}", moved or f"(the best for the {instance.words.many(DOCTORS)})"))
     if exact and (rest := count - len(rows) + 1) < WRITTEN_OUT:
         more = f"{rest:,} more" if rest else ""
