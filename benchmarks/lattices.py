@@ -31,8 +31,8 @@ def irving_leather(size):
 
 
 def saved(instance):
-    ss.write(instance, SCRATCH / "lattice.json")
-    return "lattice.json"
+    ss.write(instance, SCRATCH / "lattice.csv")
+    return "lattice.csv"
 
 
 def lattice_counts():
@@ -48,7 +48,7 @@ def lattice_counts():
         (32, "--count"),
         (16, "--json --limit 10"),
         (16, "--json"),
-        (32, "--json --limit 2000000"),
+        (32, "--json --limit 500000"),
     ):
         seconds, peak = installed()("matchings", saved(irving_leather(size)), *options.split())
         show(f"n = {size}, the command with {options}: {seconds:.2f} s, {peak:.3f} GB")
@@ -78,9 +78,8 @@ def fairest():
         "the same with ties, repaired": ss.repair(ss.generate(100_000)).repaired_instance(),
     }.items():
         calls = [partial(ss.solve, instance, optimal=measure) for measure in MEASURES]
-        commands = [
-            partial(installed(), "solve", saved(instance), "--optimal", m) for m in MEASURES
-        ]
+        path = saved(instance)
+        commands = [partial(installed(), "solve", path, "--optimal", m) for m in MEASURES]
         for way, jobs, runs in (("warm", calls, 21), ("command", commands, 3)):
             medians(*jobs, runs=runs if way == "warm" else 1)  # compiles the kernels
             plain, *fair = medians(*jobs, runs=runs)
