@@ -4,6 +4,7 @@ import copy
 import json
 import random
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
@@ -262,7 +263,7 @@ def omitted(document, path, null):
     return forged
 
 
-def altered(document, truth, rng):
+def altered(document, matchings, rng):
     """Another field changed. Most often the summaries go too, or they would give it away."""
     forged = copy.deepcopy(document)
     points = forged.get("points") if isinstance(forged.get("points"), list) else None
@@ -270,7 +271,7 @@ def altered(document, truth, rng):
     for key in SUMMARIES if rng.random() < 0.7 else ():
         target.pop(key, None)
     if rng.random() < 0.3:
-        target["matching"] = sorted(map(list, rng.choice(truth.stable("weak"))))
+        target["matching"] = sorted(map(list, rng.choice(matchings)))
         return forged
     inner = {
         id(node) for key in ("certificate", "no_strong") for node, _ in fields(target.get(key))
@@ -280,6 +281,16 @@ def altered(document, truth, rng):
     )
     node[key] = changed(node[key], rng)
     return forged
+
+
+def accepted_forgeries(instance, document, matchings, rng):
+    for path in paths(document, 4 if "points" in document else 3):
+        for null in (False, True):
+            alone = omitted(document, path, null)
+            for forged in (alone, altered(alone, matchings, rng)):
+                with suppress(ss.InputError):
+                    if verification := ss.verify(instance, forged):
+                        yield forged, verification
 
 
 @pytest.mark.parametrize(("kind", "extend"), CASES)
@@ -301,16 +312,9 @@ def test_a_missing_field_hides_nothing(kind, extend):
             )
         truth = Truth(extend(market, rng) if extend else market)
         document = json.loads(json.dumps(KINDS[kind](truth.instance).to_dict()))
-        for path in paths(document, 4 if kind == "frontier" else 3):
-            for null in (False, True):
-                alone = omitted(document, path, null)
-                for forged in (alone, altered(alone, truth, rng)):
-                    try:
-                        verification = ss.verify(truth.instance, forged)
-                    except ss.InputError:
-                        continue
-                    if verification:
-                        accepted += 1
-                        check = truth.check_frontier if "points" in forged else truth.check
-                        check(forged, verification)
+        for forged, verification in accepted_forgeries(
+            truth.instance, document, truth.stable("weak"), rng
+        ):
+            accepted += 1
+            (truth.check_frontier if "points" in forged else truth.check)(forged, verification)
     assert accepted

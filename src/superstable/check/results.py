@@ -123,13 +123,13 @@ def _load_problems(result: Result) -> list[str]:
             )
             problems.append(f"{fault}: {names.phrase(over[~gone])}.")
     instance, levels = result.instance, levels_of(market[HOSPITALS])
-    for level, over in zip(levels, overloaded(market, result.chosen, HOSPITALS), strict=True):
-        if level.kind == "supervisors" and instance.supervisor_names and len(over):
+    for level, exceeded in zip(levels, overloaded(market, result.chosen, HOSPITALS), strict=True):
+        if level.kind == "supervisors" and instance.supervisor_names and len(exceeded):
             problems.append(
-                f"Supervisors over their limit: {instance.supervisor_names.phrase(over)}."
+                f"Supervisors over their limit: {instance.supervisor_names.phrase(exceeded)}."
             )
         quotas = upper_quotas(instance) if level.kind == "quotas" else []
-        if broken := [quotas[at].words(instance.words) for at in over if at < len(quotas)]:
+        if broken := [quotas[at].words(instance.words) for at in exceeded if at < len(quotas)]:
             problems.append(f"Over a quota: {listing(broken, len(broken), 5)}.")
     if not problems and not np.diff(np.sort(result.chosen)).all():
         problems.append("A pair is in the matching twice.")
