@@ -8,6 +8,7 @@ import superstable as ss
 from superstable.allocation import search
 from superstable.optimize.clock import Clock
 from superstable.present import verifying
+from superstable.repairs.frontier import answer_frontier
 from superstable.results.verdicts import CUT_SHORT
 from tests.markets import INPUTS, assert_verifies
 
@@ -104,6 +105,15 @@ def test_a_solved_result_says_if_the_time_cut_in(monkeypatch):
     saved = json.loads(json.dumps(hurried.to_dict()))
     assert saved["cut_short"] is True
     assert CUT_SHORT in str(verifying.load_result(hurried.instance, saved))
+
+
+def test_a_whole_frontier_says_if_the_time_cut_in():
+    clock = Clock()
+    assert CUT_SHORT not in str(answer_frontier(market("one-seat"), clock))
+    assert clock.within(0).expired
+    traced = answer_frontier(market("one-seat"), clock)
+    assert (traced.complete, CUT_SHORT in str(traced)) == (True, True)
+    assert traced.to_dict()["points"][0]["result"]["cut_short"]
 
 
 def test_nothing_is_lost_on_a_tie_where_nothing_would_be_gained():

@@ -61,7 +61,7 @@ def answer_frontier(instance: Instance, clock: Clock) -> Frontier:
         rivals = np.flatnonzero(lower[: hospitals + 1] <= doctors)
         deletion = Deletion(instance, DeleteQuestion("both", (doctors, hospitals)))
         result = deletion.conclude(gone, int((rivals + lower[rivals]).min()), by_methods(methods))
-        return Point(doctors, hospitals, result.status == "solved", result)
+        return Point(doctors, hospitals, result.status == "solved", clock.stamped(result))
 
     corners = np.flatnonzero(np.diff(upper, prepend=upper[0] + 1))
     points: list[Point] = []

@@ -12,7 +12,7 @@ from .display import Rows
 from .goals import OFF_LIST, choice_numbers
 from .questions import AllocateQuestion
 from .record import Record, changed_agents, tie_losses, unmatched_doctors
-from .verdicts import verdict
+from .verdicts import CUT_SHORT, verdict
 
 ROWS_SHOWN = 20
 LARGE_SHARE = 0.25
@@ -153,6 +153,7 @@ def frontier_parts(
         else "The search stopped early: some may be missing, and unproven ones may be beaten.",
         *ignoring(ignored(instance, "frontier")),
     ]
+    lines += [CUT_SHORT] if complete and any(point[3].cut_short for point in points) else []
     rows = [[words.many(0).capitalize(), words.many(1).capitalize(), "Placed", "Proven", "Deleted"]]
     last, shown = len(points) - 1, 2 * ROWS_SHOWN
     best = min(range(last + 1), key=lambda at: sum(points[at][:2]), default=0)
