@@ -45,7 +45,12 @@ def test_the_lottery_is_weakly_stable(kind, data, side, lottery):
 def test_verify_finds_the_blocking_pairs_of_any_matching(kind, data, stability):
     market = data.draw(extended_markets(kind))
     matching = data.draw(st.sampled_from(list(market.matchings())))
-    found = ss.verify(build(market), matching, stability=stability)
+    if market.quotas and stability == "weak":  # a bare one is held to allocate's stability
+        asked = {"task": "solve", "stability": "weak"}
+        claim = {"status": "feasible", "stability": "weak", "question": asked}
+        found = ss.verify(build(market), claim | {"matching": list(matching)})
+    else:
+        found = ss.verify(build(market), matching, stability=stability)
     assert set(found.blocking_pairs) == set(market.blocking(matching, stability))
 
 

@@ -54,7 +54,7 @@ def test_every_variant_equals_brute_force(delete, market, rng):
     ]
     assert result.status == ("solved" if allowed else "infeasible")
     assert_verifies(result)
-    if market.supervisors is market.places is None:  # otherwise the rows are only a relaxation
+    if market.supervisors is market.places is market.quotas is None:  # else the rows only relax
         assert not ss.verify(result.instance, result).on_trust
     if allowed:
         least = min(sum(costs.get(agent, 1) for agent in gone) for gone in allowed)

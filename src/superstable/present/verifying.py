@@ -65,6 +65,8 @@ def verify(
                 key: document.get(key) for key in ("matching", "deleted", "seats", "tie_breaks")
             }
             document = kept | {"status": "feasible", "stability": stability}
+        elif stability is not None:  # under rules, one that does not say would be taken as weak
+            document = {**document, "stability": stability}
         return verify_result(resolved_result(instance, document, name), document, _Solvers())
     except MismatchError as error:
         return Verification((f"The result does not fit this market: {error}",))
