@@ -8,9 +8,12 @@ import io
 import os
 import re
 import shlex
+import signal
 import stat
 import sys
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -142,3 +145,19 @@ def apart_from_ctrl_c() -> dict[str, Any]:
 def orphans_get_new_parents() -> bool:
     """Whether `os.getppid` changes once the parent has gone."""
     return not is_windows()
+
+
+@contextmanager
+def on_sigterm(handler: Callable[[], None]) -> Iterator[None]:
+    """Handle SIGTERM for a while, unless something else does. Windows never sends it."""
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    )
+    if ours:
+        signal.signal(signal.SIGTERM, lambda *_: handler())
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -1,9 +1,6 @@
 """The commands that make random markets."""
 
 import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +15,7 @@ from ..phrases import counted, printable
 from ..results.display import columns
 from ..results.document import FORMAT
 from ..studies.generating import MODELS
+from ..systems import on_sigterm
 from .console import progress, say, say_json, tell
 from .inputs import option
 from .root import (
@@ -136,7 +134,7 @@ def study(
     check_output(output, (".csv",))
     check_output(plot, (".png", ".svg", ".pdf"))
     try:
-        with _unwinding_on_sigterm(), progress("starting"):
+        with on_sigterm(_unwind), progress("starting"):
             rows = ss.study(
                 grid,
                 seeds,
@@ -167,24 +165,10 @@ class _Terminated(KeyboardInterrupt):
     """SIGTERM, which is how a batch system or `timeout` presses Ctrl-C."""
 
 
-@contextmanager
-def _unwinding_on_sigterm() -> Iterator[None]:
-    def stop(*_: object) -> None:
-        # `timeout` signals the process and then its group, which must not cut the saving short.
-        signal.signal(signal.SIGTERM, lambda *_: None)
-        raise _Terminated
-
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
-    )
-    if ours:
-        signal.signal(signal.SIGTERM, stop)
-    try:
-        yield
-    finally:
-        if ours:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+def _unwind() -> None:
+    # `timeout` signals the process and then its group, which must not cut the saving short.
+    signal.signal(signal.SIGTERM, lambda *_: None)
+    raise _Terminated
 
 
 def _table(rows: "DataFrame") -> str:

@@ -5,7 +5,6 @@ import re
 import shutil
 import signal
 import sys
-import threading
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -72,25 +71,16 @@ def require_writable(path: FilePath) -> None:
 def _cleaning_up(clean: Callable[[], None]) -> Iterator[None]:
     """Call `clean` at the end, even if that is SIGTERM, which would unwind nothing."""
 
-    def terminate(*_: object) -> None:
+    def terminate() -> None:
         clean()
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.raise_signal(signal.SIGTERM)
 
-    ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
-    )
-    if ours:
-        signal.signal(signal.SIGTERM, terminate)
-    try:
-        yield
-    finally:
+    with systems.on_sigterm(terminate):
         try:
-            clean()
+            yield
         finally:
-            if ours:
-                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            clean()
 
 
 @contextmanager
