@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,41 +10,68 @@ import numpy as np
 from ..errors import InputError
 from ..market.instance import Instance
 from ..market.kinds import STABILITIES
-from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.lists import SIDES
 from ..market.lookup import side_called
-from ..phrases import respellings
+from ..phrases import folded, respellings
 from ..results.document import to_document
 from ..results.questions import tidy
 from ..results.result import Frontier, Result
 from ..tables import headers
 from ..tables.cells import clean_name
+from ..tables.table import Table
 from ..tables.vocabulary import NOBODY
-from .guess.case import Case
-from .guess.heading import open_simple, with_header
-from .guess.pair_keys import pick_pair_names
+from .guess.heading import open_simple, simple_table
+from .guess.profiles import Column
 from .large_results import large_document
+from .opening import Files
 from .options import Options
+from .plan import Part
 
 MOVED = "moved ahead by "
 
 
-def document_from_table(case: Case, instance: Instance) -> dict[str, Any]:
-    """What a table claims: one of ours, or `doctor,hospital` rows with or without a header."""
-    table, known = case.table, [names.index for names in instance.names]
-    if len(table.header) == 2 and clean_name(table.header[0]) in known[DOCTORS]:
-        table = table.with_header_as_row()
+def _saved_table(files: Files, part: Part, instance: Instance) -> Table:
+    """Of a workbook, the sheet of our own results, or else the first."""
+    opened = files.open(part)
+    titles = [sheet.title for sheet in opened.content] if opened.kind == "workbook" else [None]
+    tables = (simple_table(files, replace(part, sheet=title)) for title in titles)
+    table = next((each for each in tables if {"status", "stability"} <= {*each.header}), None)
+    table = table or simple_table(files, part)
+    is_row = any(clean_name(h) in names.index for h in table.header for names in instance.names)
+    return table.with_header_as_row() if is_row and _nouns_in(table, instance) is None else table
+
+
+def _nouns_in(table: Table, instance: Instance) -> list[int] | None:
+    nouns = instance.words.doctor, instance.words.hospital
+    return list(map(table.header.index, nouns)) if set(nouns) <= set(table.header) else None
+
+
+def _name_columns(table: Table, instance: Instance) -> list[int]:
+    """For each side, the column with the market's names. Headers choose among several."""
+    found: list[int] = []
+    for side, names in enumerate(instance.names):
+        known, noun = set(map(folded, names)), instance.words.one(side)
+        free = [Column(table, at, Options()) for at in range(len(table.header)) if at not in found]
+        for test in (
+            lambda column: not known.isdisjoint(map(folded, column.values)),  # noqa: B023
+            lambda column: headers.noun(column.header) == noun,  # noqa: B023
+            lambda column: headers.side_of(column.header) == side,  # noqa: B023
+            lambda column: column.is_among(known),  # noqa: B023
+            lambda column: headers.direction(column.header) is None and column.number is None,
+        ):
+            free = list(filter(test, free)) or free
+        if not free or (len(free) > 1 and len(table.header) > 2):
+            raise table.error(f"cannot tell which column has each {noun}. Head it {noun}")
+        found.append(free[0].at)
+    return found
+
+
+def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
+    """What a table claims: one of ours, or any with a column for each side."""
+    known = [names.index for names in instance.names]
     extra = {" ".join(headers.tokens(header)): at for at, header in enumerate(table.header)}
     ours = "status" in extra and "stability" in extra
-    nouns = instance.words.doctor, instance.words.hospital
-    if set(nouns) <= set(table.header):
-        columns = table.header.index(nouns[DOCTORS]), table.header.index(nouns[HOSPITALS])
-    elif table.header == ["", ""]:
-        columns = 0, 1
-    else:
-        pick_pair_names(case, nouns)
-        for doubt in case.doubts:
-            raise InputError(f"{doubt.text}. Head them {nouns[DOCTORS]} and {nouns[HOSPITALS]}")
-        columns = case.at("doctor")[0].at, case.at("hospital")[0].at
+    columns = _nouns_in(table, instance) or _name_columns(table, instance)
 
     def cells(column: int, names: Any = ()) -> list[str]:
         cleaned = [text if text in names else clean_name(text) for text in table.texts(column)]
@@ -100,9 +128,7 @@ def as_document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]
         return os.fspath(result), large
     opened, files, part = open_simple(result, "the result", Options())
     if opened.kind != "json":
-        case = Case(with_header(part, files.sheet(part)), files)
-        case.cut()
-        return opened.name, document_from_table(case, instance)
+        return opened.name, document_from_table(_saved_table(files, part, instance), instance)
     if isinstance(opened.content, list):
         return opened.name, {"status": "feasible", "matching": opened.content}
     if not isinstance(opened.content, Mapping):
