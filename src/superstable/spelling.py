@@ -5,7 +5,7 @@ from contextvars import ContextVar
 
 on_command_line = ContextVar("on_command_line", default=False)
 
-_SWITCHES = {"scores", "ranks", "largest", "trace", "ties", "certify", "header"}
+_SWITCHES = {"scores", "ranks", "largest", "trace", "ties", "certify", "header", "must-run"}
 _KEYWORDS = {"sheet": "sheets", "column": "columns", "alias": "aliases"}
 _WORD = (
     "doctors|hospitals|both|super|strong|weak|best|add|remove|point|comma|json|pairs|long|matrix|"

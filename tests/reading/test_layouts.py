@@ -239,7 +239,6 @@ def test_a_likely_typo_gets_a_suggestion(read):
         ([text_of("long-hospitals.csv"), text_of("long-doctors.csv")], "doctors' file first"),
         ([text_of("choices-hospitals.csv"), text_of("choices-doctors.csv")], "must come second"),
         ([text_of("matrix-doctors.csv"), text_of("matrix-hospitals.csv")], "scores=True"),
-        ([text_of("brackets-quotas.txt").replace("1: 0: 2", "1: 1: 2")], "line 6: lower quotas"),
         (["1000000000 1000000000\n1 1\n"], "over the limit"),
         (["100000000 5\n1 1\n"], "the header promises"),
         (["1 1\n1 (1\n1 1\n"], "line 2: a bracket is never closed"),

@@ -12,6 +12,7 @@ from ..arrays.basics import Array
 from ..market.instance import Instance, Ranking
 from ..market.kinds import FilePath, Source
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
+from ..market.rule_dicts import rules_to_dict
 from ..output.atomic import write_text
 from ..phrases import counted, printable
 from ..reading.doubts import Doubt, DoubtError
@@ -97,6 +98,7 @@ class Inspection:
             }
         return document | {
             "supervisors": self._supervisors(),
+            "rules": rules_to_dict(instance.rulebook),
             "notes": list(instance.notes),
             "doubts": [doubt.to_dict() for doubt in self.doubts],
             "proposals": [{"text": p.text, "options": p.options} for p in self.plan.proposals],
@@ -145,6 +147,12 @@ class Inspection:
             for name, entry in list(self._supervisors().items())[:NAMES_SHOWN]
         ]
         lines += ["", "Supervisors", *_indented(rows)] if rows else []
+        for kind in dict.fromkeys(map(type, instance.rulebook)):
+            own = [rule.words(words) for rule in instance.rulebook.of(kind)]
+            lines += ["", "Rules"] * ("Rules" not in lines) + [f"  {r}" for r in own[:NAMES_SHOWN]]
+            lines += [f"  ({len(own) - NAMES_SHOWN:,} more of this kind)"] * (
+                len(own) > NAMES_SHOWN
+            )
         gaps = [
             f"  {words.count(side, len(agents))} {state}: {instance.names[side].phrase(agents)}"
             for side in (DOCTORS, HOSPITALS)

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..market.draft import Choices, Draft
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import Names
-from ..phrases import folded, listing
+from ..phrases import folded, listing, suggestion
 from ..tables import headers
 from ..tables.table import BLANK
 from .completing import complete
@@ -29,6 +29,7 @@ from .plan import SIDE_PARTS, Plan
 from .planned import Planned
 from .resubmissions import one_row_each
 from .side_files.capacities import Counts, apply_capacities, apply_places, fill_capacities
+from .side_files.ruling import apply_rules
 from .side_files.supervisors import attach_supervisors, ranking_by
 from .statements import (
     ORDER,
@@ -41,11 +42,12 @@ from .statements import (
     with_one_spelling,
 )
 
+Carried = dict[str, tuple[str, ...]]
 NO_PREFERENCES = Alternative("hospitals with no preferences", {"indifferent": "hospitals"})
 
 
-def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> Draft:
-    """What the rows themselves leave open is added to `doubts`."""
+def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> tuple[Draft, Carried]:
+    """The draft and the carried columns. What the rows leave open is added to `doubts`."""
     options, parts = files.options, plan.parts
     tables = {n: Planned.of(part, files, doubts) for n, part in parts.items() if part.is_table}
     for note in plan.notes:
@@ -70,7 +72,27 @@ def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> Draft:
         numbers = alternative_numbers(opened.content) if opened.kind == "preflib" else ()
         attach_supervisors(draft, reversed(tables.values()), limits, numbers)
     complete(draft, options, any(planned.at("priority") for planned in tables.values()))
-    return draft
+    apply_rules(draft, tables, options)
+    return draft, dict(_carried(header, tables, draft.names[DOCTORS]) for header in options.carry)
+
+
+def _carried(
+    header: str, tables: Mapping[str, Planned], doctors: Names
+) -> tuple[str, tuple[str, ...]]:
+    """A column's header, and its text for each doctor, as it was typed."""
+    own = [p for name, p in tables.items() if name.startswith("doctor") or p.at("priority")]
+    for planned in (each for each in own if each.part.rows != "hospitals"):
+        if (at := planned.table.find(header)) is not None:
+            (names, agent), texts = planned.names("doctor"), planned.table.texts(at)
+            cells = [
+                (names[a], text) for a, text in zip(agent, texts, strict=True) if text and a >= 0
+            ]
+            found = {(n if n in doctors.index else folded(n)): text for n, text in reversed(cells)}
+            return planned.table.labels[at], tuple(
+                found.get(n, found.get(folded(n), "") * (n not in names.index)) for n in doctors
+            )
+    hint = suggestion(header, (label for planned in own for label in planned.table.labels))
+    raise InputError(f"--carry: no table of the doctors has a column {header!r}{hint}")
 
 
 def _whole_market(

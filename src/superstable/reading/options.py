@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any, NamedTuple, get_args
 
 from ..errors import InputError, require_count, require_one_of
-from ..market.draft import as_capacity
 from ..market.kinds import BracketFormat, TableFormat
+from ..market.limits import MAX_CAPACITY, require_within
 from ..market.lists import SIDES
 from ..tables.cells import joined_list, split_list, typeable
 
@@ -119,6 +119,11 @@ class Options:
     answers: Sequence[Any] = option(
         list, "FILE", "A filled-in sheet from ask.", kept=True, is_path=True
     )
+    minimum: int | None = option(int, "N", "The fewest that a hospital runs with.", kept=True)
+    must_run: bool | None = option(bool, "", "No hospital may be closed.", kept=True)
+    even: int | None = option(int, "N", "Keep hospitals within N of the fullest.", kept=True)
+    rules: Any = option(str, "FILE", "A sheet of rules.", kept=True, is_path=True)  # noqa: RUF009
+    carry: Sequence[str] = option(list, "HEADER", "A column to copy into the result.", kept=True)
     notes: list[str] = field(default_factory=list, compare=False)
 
     def __post_init__(self) -> None:
@@ -129,8 +134,10 @@ class Options:
                 raise InputError(f"--{label}-cutoff must be a finite number, not {cutoff!r}")
         if self.round is not None and require_count("--round", self.round) > 15:
             raise InputError(f"--round takes at most 15 places, not {self.round}")
-        if self.capacity is not None:
-            as_capacity(self.capacity, "--capacity")
+        for key in self.given().keys() & {"capacity", "minimum", "even"}:
+            require_within(
+                flag_of(key), require_count(flag_of(key), getattr(self, key)), MAX_CAPACITY, "seats"
+            )
         for key, about in ABOUT.items():
             if about.allowed and getattr(self, key) is not None:
                 require_one_of(flag_of(key), getattr(self, key), about.allowed)

@@ -1,7 +1,7 @@
 """A plan is plain data that says how to read each file. Flags, a saved file and a form edit it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields, replace
 from enum import Enum
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError, require_one_of
 from ..market.lists import SIDES
 from ..phrases import suggestion
+from ..tables import vocabulary as v
 from ..tables.cells import split_list
 from ..tables.sheet import HEADER_STYLES, Head
 from .doubts import Alternative, Doubt
@@ -26,6 +27,7 @@ SIDE_PARTS = tuple(PARTS)[2:]
 WHOLE_LAYOUTS = ("json", "preflib", "brackets", *BRACKET_FORMATS)  # those that are no table
 LAYOUTS = (*TABLE_FORMATS, "capacities", "priorities", *WHOLE_LAYOUTS)
 VALUE_KINDS = ("ranks", "scores", "grades", "places", "ticks")
+REPEATS = ("first", "last", "add", "teams")
 ROW_NUMBERS, THE_REST = "#", "*"  # in place of headers, unless a column is called so
 
 
@@ -33,7 +35,8 @@ class Role(NamedTuple):
     about: str
     parts: Sequence[str] = SIDES  # where a picker offers it
     several: bool = False  # whether it takes a list of columns
-    sign: Callable[[str], bool] | None = None  # a header that makes `guess` propose the role
+    signs: Set[str] = frozenset()  # words in a header that make `guess` propose the role
+    is_shared: bool = False  # whether its column may have another role too
 
 
 ROLES = {
@@ -43,12 +46,20 @@ ROLES = {
     "choices": Role("a choice each, best first", (*SIDES, "supervisors"), True),
     "ranking": Role("a whole list in each cell, best first", (*SIDES, "supervisors")),
     "grid": Role("a value for each partner; * is all the rest", (*SIDES, "supervisors"), True),
-    "doctor-value": Role("the rank or score that the doctor gives"),
-    "hospital-value": Role("the rank or score that the hospital gives"),
+    "doctor-value": Role("the rank or score that the doctor gives", is_shared=True),
+    "hospital-value": Role("the rank or score that the hospital gives", is_shared=True),
     "priority": Role("one value that ranks the doctor at every hospital"),
     "capacity": Role("the seats", tuple(PARTS)),
     "supervisor": Role("each hospital's supervisor", (*SIDES, "capacities")),
     "offers": Role("each supervisor's hospitals", ("supervisors",)),
+    "team": Role("what tells a topic's rows apart", ("capacities",)),
+    "minimum": Role(
+        "the fewest that each runs with", (*SIDES, "capacities"), False, v.MINIMUM, True
+    ),
+    "fixed": Role("places that are fixed in advance", (*SIDES, "capacities"), False, v.FIXED),
+    "group": Role("labels of groups that stay together", SIDES, False, v.GROUP, True),
+    "category": Role("categories for quotas to count", SIDES, False, v.CATEGORY, True),
+    "most-open": Role("how many of their hospitals may run", ("supervisors",), False, v.MOST_OPEN),
     "sent": Role("when the form was sent; a person's latest counts", several=True),
     "identity": Role("rows of one name must agree here, to be one person", several=True),
     "ignore": Role("left out", tuple(PARTS), True),
@@ -118,7 +129,7 @@ class Part:
     split: tuple[str, ...] | None = _key("these part the names in a cell, as ; does", many=True)
     blanks: tuple[str, ...] | None = _key("cells that mean no answer", many=True)
     unlimited: tuple[str, ...] | None = _key("capacities that mean no limit", many=True)
-    repeats: str | None = _key("for a name with several rows", str, ("first", "last", "add"))
+    repeats: str | None = _key("for a name with several rows", str, REPEATS)
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     evidence: Mapping[str, Evidence] = field(default_factory=dict, compare=False)  # by column
 

@@ -46,6 +46,11 @@ def read(
     where: str | Sequence[str] | Mapping[str, object] | None = None,
     aliases: str | Sequence[str] | Mapping[str, str] | None = None,
     set: Mapping[str, object] | None = None,
+    minimum: int | None = None,
+    must_run: bool = False,
+    even: int | None = None,
+    rules: Source | None = None,
+    carry: str | Sequence[str] | None = None,
 ) -> Instance:
     """Read a market from one source, or from the doctors' and then the `hospitals`' source.
 
@@ -53,7 +58,8 @@ def read(
     algmatch's or the `matching` package's. Its layout is guessed from its content, and `inspect`
     shows how. A path that ends in .toml is a saved plan, which needs no guess.
     `capacities`, `supervisors` and `doctor_capacities` are further sources, or map
-    names to numbers. `answers` are the filled-in sheets of `ask`.
+    names to numbers. `answers` are the filled-in sheets of `ask`. `rules` is a sheet of
+    rules, or the dict that `Instance.from_dicts` takes.
     The other arguments are the command line's options, which docs/inputs.md
     explains. Whatever is dropped or altered gives an `InputWarning`, and stays in `notes`.
 

@@ -12,6 +12,7 @@ from ..market.kinds import FilePath, Source
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..phrases import listing, printable
 from ..spelling import spelled
+from ..systems import command_line
 from .doubts import Doubt, DoubtError
 from .drafting import draft_from_plan
 from .guess.planning import guess, inferred
@@ -98,16 +99,26 @@ def _obeyed(plan: Plan, files: Files) -> Attempt:
 
 
 def _instance(plan: Plan, files: Files, doubts: list[Doubt]) -> Instance:
-    draft = draft_from_plan(plan, files, doubts)
+    draft, carried = draft_from_plan(plan, files, doubts)
     tables = [part for part in plan.parts.values() if part.is_table]
     guessed = [line for part in tables if (line := inferred(part, files.sheet(part).source))]
     files.opened.clear()  # a large table's memory is needed now
     instance = instance_from(draft)
-    notes = [f"{way.text}, give {' '.join(way.options)}." for way in plan.proposals]
+    notes = [f"{way.text}, give {command_line(way.options)}." for way in plan.proposals]
     if guessed:
         notes.append(f"{'. '.join(guessed)}. {example_list(instance)}See `inspect` for why.")
     notes += _oddities(instance, draft)
-    instance = replace(instance, notes=instance.notes + tuple(map(printable, notes)))
+    first, roles = plan.parts["doctors"], {role for part in tables for role in part.columns}
+    is_lone = "hospitals" not in plan.parts and (first.is_table or first.layout == "preflib")
+    more: dict[str, Any] = {
+        "notes": instance.notes + tuple(map(printable, notes)),
+        "carried": carried,
+        "takes_anyone": "priority" in roles
+        or (is_lone and plan.options.indifferent == "hospitals"),
+    }
+    instance = replace(
+        instance, **more, unruled=instance.unruled and replace(instance.unruled, **more)
+    )
     return with_answers(instance, plan.options.answers, Options(encoding=plan.options.encoding))
 
 

@@ -79,6 +79,17 @@ def pick_counts(case: Case, known: Collection[str], nouns: Set[str], may_lack_he
         case.notes += [f"Read {word!r} in {case.table.source} as no limit." for word in words]
 
 
+def pick_team(case: Case, has_rules: bool) -> None:
+    """The column that tells a topic's rows apart. Without rules, the rows may just add seats."""
+    names = case.at("names")[0]
+    if not names.is_distinct and not case.part.repeats and "team" not in case.roles:
+        both = {column: set(zip(names.cells, column.cells, strict=True)) for column in case.free}
+        apart = [column for column in both if len(both[column]) == len(names.cells)]
+        case.give("team", sorted(apart, key=lambda column: column.is_prose)[:1], Evidence.KEY)
+    if case.at("team") and (has_rules or case.evidence[case.at("team")[0].at] == Evidence.TOLD):
+        case.state(repeats=case.part.repeats or "teams")
+
+
 def pick_supervisor(case: Case, supervisors: Collection[str]) -> bool:
     """The column that gives each hospital's supervisor, if this table has it."""
     if "supervisor" not in case.roles:

@@ -57,9 +57,13 @@ def _told(part: Part, table: Table, role: str, labels: Sequence[str]) -> Part:
     replaced = {role, "identity"} if role == "names" else {role}
     if role in LISTING_ROLES and labels:
         replaced, part = {*LISTING_ROLES}, replace(part, layout=None, items=None, places=None)
-    taken, shares = set(map(table.find, labels)), role.endswith("-value")
+    taken, shares = set(map(table.find, labels)), ROLES[role].is_shared
+
+    def stays(other: str) -> bool:
+        return (shares or ROLES[other].is_shared) and not {role, other} & {"ignore", *LISTING_ROLES}
+
     columns = {
-        other: tuple(n for n in own if table.find(n) not in taken or (shares and other != "ignore"))
+        other: tuple(n for n in own if table.find(n) not in taken or stays(other))
         for other, own in part.columns.items()
         if other not in replaced
     }

@@ -185,6 +185,8 @@ def _work_out(cases: dict[str, Case], parts: dict[str, Part], files: Files) -> N
                 rows.leave_out_totals(case)
             if headed_values(case.free) and has_both_nouns(case.columns):
                 case.state(repeats=case.part.repeats or "first")  # a row a pair
+            if case is seats:
+                counts.pick_team(case, _has_rules(cases.values()))
     if not tables:
         return
     if "doctor-capacities" in parts and not _is_plainly_long(tables[0]):  # its column may be theirs
@@ -227,6 +229,11 @@ def _work_out(cases: dict[str, Case], parts: dict[str, Part], files: Files) -> N
         and {*(first.part.values or ())} <= {"ranks", "scores"}
     ):
         first.state(ranked_by=first.part.ranked_by or "both")
+
+
+def _has_rules(cases: Collection[Case]) -> bool:
+    is_ruled = any(ROLES[role].signs and own for case in cases for role, own in case.roles.items())
+    return is_ruled or any(c.options.given().keys() & {"minimum", "even", "rules"} for c in cases)
 
 
 def _own_rankings(limits: Case, tables: list[Case]) -> None:
@@ -420,23 +427,25 @@ def _finished(case: Case, has_supervisors: bool) -> Part:
             for column in [*unused, *case.at("identity")]
             if column.header or column.kind == "text"
         }
-        replace(case.table, notes=case.notes).note_unused(set(range(len(case.columns))) - aside)
+        replace(case.table, notes=case.notes).note_unused(
+            {*range(len(case.columns))} - aside | {*map(case.table.find, case.options.carry)}
+        )
     for column in unused:
         case.evidence[column.at] = _content(column)
-        for role in (
-            role for role, about in ROLES.items() if about.sign and about.sign(column.header)
-        ):
-            case.propose(
-                f"If {column.shown} of {source} holds {ROLES[role].about}",
-                columns={role: column.label},
-            )
+    for column in [*unused, *case.at("identity") * (not case.is_saved)]:
+        for role, about in ROLES.items():
+            is_fit = case.part.name in about.parts and (role != "minimum" or case.at("capacity"))
+            if (
+                is_fit
+                and headers.has(column.header, about.signs)
+                and column.filled
+                and not case.at(role)
+            ):
+                text = f"The column {column.shown} of {source} has no effect. If it holds "
+                case.propose(text + about.about, columns={role: column.label})
         if headers.is_supervisor(column.header) and not has_supervisors:
             text = f"The column {column.shown} of {source} has no effect."
             case.propose(f"{text} To limit what each supervisor takes in all", supervisors="FILE")
-        if headers.has(column.header, v.MINIMUM) and case.at("capacity"):
-            case.notes.append(
-                f"Minimums are not supported, so {column.shown} of {source} has no effect."
-            )
     roles = case.roles | {
         "ignore": sorted(case.at("ignore") + unused, key=lambda column: column.at)
     }

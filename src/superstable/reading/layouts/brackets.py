@@ -31,17 +31,27 @@ def read_brackets(text: str, source: str, options: Options) -> Draft:
     check_lists(sides[0], 0, {line.name for line in sides[1]})
     leading = _leading_numbers(sides, source, options)
     check_lists(sides[1], leading, {line.name for line in sides[0]})
-    capacities = {}
+    capacities, minimums = {}, dict[str, int]()
     for line in sides[1] if leading else ():
         *lower, upper = (int(str(entry)) for entry in line.entries[:leading])
-        if any(lower):
-            raise InputError(f"{line.place}: lower quotas above 0 are not supported")
+        minimums |= {line.name: lower[0]} if any(lower) else {}
         capacities[line.name] = as_capacity(upper, line.place)
-    return draft_from_dicts(
+    draft = draft_from_dicts(
         {line.name: line.entries for line in sides[0]},
         {line.name: line.entries[leading:] for line in sides[1]},
         capacities,
     )
+    return with_minimums(draft, minimums, source)
+
+
+def with_minimums(draft: Draft, minimums: dict[str, int], source: str) -> Draft:
+    if minimums:
+        draft.rules = {"minimums": minimums}
+        draft.notes.append(
+            f"Read the lower quotas of {source} as minimums, which a closed hospital need not "
+            "meet. If none may be closed, give --must-run."
+        )
+    return draft
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:

@@ -40,15 +40,17 @@ def counts_in(planned: Planned, names: Names, agent: Ints) -> dict[str, int]:
             f"{table.place(row)}: {names[agent[row]]!r} has another capacity at "
             f"{table.place(first[agent[row]])}"
         )
-        ways = [setting("teams, whose seats add up", part.name, repeats="add")] * bool(may_be_teams)
+        ways = [setting("a team in each row", part.name, repeats="teams")]
+        ways.append(setting("one hospital, with all those seats", part.name, repeats="add"))
+        ways *= bool(may_be_teams)
         ways.append(setting("a slip, so that its first row counts", part.name, repeats="first"))
         planned.ask("repeated-capacity", text, ways)
     found: dict[str, int] = {}
-    is_each = part.repeats in ("add", "last")
+    is_each = part.repeats in ("add", "teams", "last")
     rows = rows if is_each else rows[first[agent[rows]] == rows]
     for name, value, row in zip(names.take(agent[rows]), seats[rows].tolist(), rows, strict=True):
         own = UNLIMITED if value == np.inf else as_capacity(tidy(value), table.place(row))
-        if part.repeats == "add" and name in found:
+        if part.repeats != "last" and name in found:
             own = UNLIMITED if UNLIMITED in (own, found[name]) else own + found[name]
         found[name] = own
     is_optional = part.layout in ("pairs", "long") and part.name != "supervisors"

@@ -24,6 +24,7 @@ def dense_draft(both: Sequence[Planned]) -> Draft | None:
     rows = [SIDES.index(planned.part.rows or SIDES[side]) for side, planned in enumerate(both)]
     values = [source if rows[side] == side else source.T for side, source in enumerate(sources)]
     is_whole = all(p.part.source.shape == (len(p.table.lines), len(p.at("grid"))) for p in both)
+    is_whole = is_whole and not any(p.roles.keys() - {"names", "grid"} for p in both)
     is_plain = options.given().keys() <= {"places", "capacity"} and {*kinds} <= {"ranks", "scores"}
     if not is_whole or not is_plain or values[DOCTORS].shape != values[HOSPITALS].shape[::-1]:
         return None

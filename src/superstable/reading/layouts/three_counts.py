@@ -6,7 +6,15 @@ from ...market.draft import Draft, as_capacity
 from ...phrases import Words
 from ..completing import supervised_draft
 from ..options import Options
-from .brackets import COUNT, Line, blocks, check_lists, lines_before_notes, numbered_lines
+from .brackets import (
+    COUNT,
+    Line,
+    blocks,
+    check_lists,
+    lines_before_notes,
+    numbered_lines,
+    with_minimums,
+)
 
 
 def has_three_counts(text: str) -> bool:
@@ -54,12 +62,13 @@ def read_three_counts(text: str, source: str, options: Options) -> Draft:
     lists = {line.name: line.entries for line in students}
     draft = supervised_draft(lists, {name: [] for name in capacities}, capacities, entries, options)
     draft.words = Words("student", "project")
-    return draft
+    lower = {line.name: int(str(line.entries[0])) for line in projects if has_quotas}
+    return with_minimums(draft, {name: n for name, n in lower.items() if n}, source)
 
 
 def _upper_quota(line: Line, leading: int) -> int:
-    if leading > 1 and int(str(line.entries[0])):
-        raise InputError(f"{line.place}: lower quotas above 0 are not supported")
+    if leading > 2 and int(str(line.entries[0])):
+        raise InputError(f"{line.place}: a supervisor's lower quota above 0 is not supported")
     return as_capacity(int(str(line.entries[leading - 1])), line.place)
 
 
