@@ -6,19 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from ..check.rules import Placement, is_kept
+from ..market.instance import Instance
 from ..market.kinds import FAIRNESSES
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, position_of
 from ..market.lookup import named_pairs
 from ..reading.saved_results import MOVED
 from ..reading.side_files.answer_sheets import COLUMNS, GUIDE
-from ..results.record import tie_losses
+from ..results.goals import OFF_LIST, choice_numbers
+from ..results.record import changes_since, follows_rules, tie_losses
 from ..results.result import Frontier, Result
 from ..results.rosters import rosters, supervisor_loads
-from ..results.summary import facts, large_losses
+from ..results.summary import summary_lines
 from ..results.ties_to_ask import HOW_TO_ANSWER, Questions
-from ..results.verdicts import verdict
+from ..results.under_rules import closures, rule_sentence
+from ..tables.headers import tokens
 
 Rows = Iterator[Sequence[Any]]
+OUR_HEADERS = ("status", "choice", "seat_change", "stability", "seed", "optimal", "outcome")
 
 
 def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
@@ -31,23 +36,54 @@ def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
     if isinstance(item, Frontier):
         return {"Frontier": frontier_rows(item)}
     rows = fair_rows if item.optimal in FAIRNESSES else allocation_rows
-    sheets = {"Allocation": rows(item), "Summary": summary_rows(item)}
+    sheets = {"Allocation": _with_carried(item.instance, rows(item)), "Summary": summary_rows(item)}
     if item.found:
         sheets["Rosters"] = roster_rows(item)
     if item.found and item.instance.supervisor_names:
         sheets["Supervisors"] = supervisor_rows(item)
+    if item.found and getattr(item.question, "previous", None) is not None:
+        sheets["Moves"] = move_rows(item)
+    if item.clashing:
+        sheets["Clash"] = clash_rows(item)
+    if item.instance.rulebook and (item.found or item.clashing):
+        sheets["Rules"] = rule_rows(item)
+    if item.found and follows_rules(item):
+        sheets["Closed"] = closed_rows(item)
     if len(item.fragile):
         sheets["Pairs that depend on ties"] = fragile_rows(item)
     return sheets
 
 
+def carried_columns(instance: Instance) -> dict[str, tuple[str, ...]]:
+    """The carried columns, under headers that no reader could take for one of ours."""
+    words, columns = instance.words, {}
+    ours = (*OUR_HEADERS, words.doctor, words.hospital, f"{words.hospital}_choice")
+    taken = set(map(tokens, ours))
+    for header, texts in instance.carried.items():
+        while tokens(header) in taken or header in columns:
+            header += " (input)"
+        columns[header] = texts
+    return columns
+
+
+def _with_carried(instance: Instance, rows: Rows) -> Rows:
+    columns = carried_columns(instance)
+    yield *next(rows), *columns
+    if not columns:
+        yield from rows
+        return
+    texts = dict(zip(instance.doctors, zip(*columns.values(), strict=True), strict=True))
+    yield from ((*row, *texts.get(row[DOCTORS], [""] * len(columns))) for row in rows)
+
+
 def allocation_rows(result: Result) -> Rows:
     """A row for each doctor, each deleted hospital, each change of seats and each tie-break."""
     words, deleted = result.instance.words, result.deleted
-    ranks = result.instance.market[DOCTORS].rank[result.chosen].tolist()
+    numbers = choice_numbers(result.instance)[result.chosen].tolist()
+    choices = (number if number > 0 else OFF_LIST for number in numbers)
     rows = chain(
         [] if result.found else [("", "", result.status, "", "")],
-        ((*pair, "matched", at + 1, "") for pair, at in zip(result.matching, ranks, strict=True)),
+        ((*pair, "matched", at, "") for pair, at in zip(result.matching, choices, strict=True)),
         ((name, "", "unmatched", "", "") for name in result.unmatched),
         ((name, "", "deleted", "", "") for name in deleted["doctors"]),
         (("", name, "deleted", "", "") for name in deleted["hospitals"]),
@@ -73,21 +109,60 @@ def fair_rows(result: Result) -> Rows:
 
 
 def summary_rows(result: Result) -> Rows:
-    lines = ["Summary", str(result.instance), *verdict(result), *large_losses(result)]
-    lines += [f"{label}: {text}" for label, text in (facts(result) if result.found else [])]
+    lines = ["Summary", *summary_lines(result), "", f"Read {result.instance}."]
     yield from ([line] for line in [*lines, *result.instance.notes])
+
+
+def rule_states(result: Result) -> Iterator[tuple[str, str]]:
+    """Each rule, and whether the checker finds it kept or, with no matching, it is in the clash."""
+    instance, clashing = result.instance, set(result.clashing)
+    placement = Placement(instance, result.matching)
+    for rule in instance.rulebook:
+        holds = is_kept(rule, placement) if result.found else rule in clashing
+        yield rule_sentence(rule, instance), "yes" if holds else "no"
+
+
+def rule_rows(result: Result) -> Rows:
+    yield "rule", "kept" if result.found else "in the clash"
+    yield from rule_states(result)
+
+
+def clash_rows(result: Result) -> Rows:
+    yield ["rules that cannot all be met"]
+    yield from ([rule_sentence(rule, result.instance)] for rule in result.clashing)
+
+
+def closed_rows(result: Result) -> Rows:
+    yield f"closed {result.instance.words.hospital}", "why"
+    yield from closures(result)
+
+
+def move_rows(result: Result) -> Rows:
+    """A row for each doctor who moved, withdrew or is newly placed."""
+    yield result.instance.words.doctor, "from", "to", "change", "why"
+    if (changes := changes_since(result)) is None:
+        return
+    for doctor, before, after, change, why in changes.moves:
+        yield doctor, ", ".join(before), ", ".join(after), change, why
+    for doctor in changes.newly_placed:
+        yield doctor, "", ", ".join(changes.after[doctor]), "newly placed", ""
+    for doctor in changes.withdrawn:
+        yield doctor, ", ".join(changes.before[doctor]), "", "withdrawn", ""
 
 
 def roster_rows(result: Result) -> Rows:
     """A row for each seat that is filled, and for each hospital with none."""
     instance, seats = result.instance, rosters(result)
-    yield instance.words.hospital, "seats", "filled", "cutoff", instance.words.doctor, "rank"
+    words, off_list = instance.words, set(result.off_list)
+    marks = [OFF_LIST] if off_list else []
+    yield words.hospital, "seats", "filled", "cutoff", words.doctor, "rank", *marks
     doctors = instance.names[DOCTORS].take(seats.doctor)
     taken = zip(doctors, seats.rank.tolist(), strict=True)
     columns = (column.tolist() for column in (seats.capacity, seats.filled, seats.cutoff))
     for name, capacity, filled, cutoff in zip(instance.hospitals, *columns, strict=True):
         for seat in list(islice(taken, filled)) or [("", "")]:
-            yield name, capacity, filled, cutoff or "", *seat
+            mark = ["yes"] if (seat[0], name) in off_list else []
+            yield name, capacity, filled, cutoff or "", *seat, *mark
 
 
 def supervisor_rows(result: Result) -> Rows:

@@ -23,6 +23,7 @@ from .result_tables import sheets_of
 from .spreadsheets import write_rows, write_sheets
 
 RESULT_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
+PAGE_SUFFIXES = (".html", ".htm")
 INSTANCE_SUFFIXES = (*RESULT_SUFFIXES, ".txt")
 INSTANCE_FORMATS = ("json", "pairs", *BRACKET_FORMATS)
 
@@ -89,6 +90,13 @@ def _write_instance(instance: Instance, path: FilePath, layout: str | None) -> l
     require_one_of("the format to write", layout, INSTANCE_FORMATS)
     require_room(instance, layout, path)
     notes: list[str] = []
+    if layout != "json" and instance.off_list is not None:
+        notes.append(
+            f"{path}: the {layout} layout cannot mark the pairs that are off a list, so they will "
+            "be read back as choices. Write .json to keep them apart."
+        )
+    if instance.carried:
+        notes.append(f"{path}: a market's file has no carried columns; use --carry with allocate.")
     if layout == "json":
         write_text(path, instance_json(instance))
     elif layout != "pairs":
