@@ -272,12 +272,12 @@ def test_the_report_gives_the_same_advice(tmp_path, monkeypatch):
     case = case_of(*FIRM_BUT_SMALL)
     run("report", "m.json", "--aim", "first-choices", "-o", "page.html")
     page = html.unescape(Path("page.html").read_text("utf-8"))
-    options = re.search(r"The command allocate (--[\w -]*) follows the aim", page)[1]
-    case.assert_follows("first-choices", answer("allocate", "m.json", *options.split()))
-    most, options = re.search(
-        r"would place (\d+)\. The command allocate (--\S+ \S+)", page
-    ).groups()
-    assert len(answer("allocate", "m.json", *options.split())["matching"]) == int(most)
+    commands = re.findall(r"<code>superstable (allocate .*? --aim (\S+).*?)</code>", page)
+    assert [aim for _, aim in commands] == ["placed", "first-choices", "worst-first"]
+    for command, aim in commands[:2]:
+        case.assert_follows(aim, answer(*words_of(command)))
+    most = re.search(r"With --stability weak --aim placed, (\d+) can be placed", page)[1]
+    assert len(answer(*words_of(commands[0][0]))["matching"]) == int(most)
 
 
 def test_a_longer_time_limit_and_a_file_do_what_is_said(tmp_path):

@@ -42,9 +42,7 @@ def test_the_page_in_a_browser(instance, tmp_path):
         page.on("dialog", complaints.append)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        assert page.inner_text("body").startswith(
-            "Use the recommended allocation. It places 2 of 4"
-        )
+        assert page.inner_text("body").startswith("This allocation places 2 of 4")
         assert page.locator("#rosters tbody th").all_inner_texts() == ["<b>x</b>", "$y$"]
         with page.expect_download() as saving:
             page.click("#save")
@@ -71,7 +69,7 @@ def test_any_market_gets_the_right_verdict(tmp_path_factory, market):
     path = tmp_path_factory.mktemp("page") / "report.html"
     ss.report(build(market), path)
     page = path.read_text("utf-8")
-    assert ("<h1>An allocation exists" in page) == market.solvable()
+    assert ("No allocation of this market stays stable" not in page) == market.solvable()
     assert ("Each supervisor's load" in page) == bool(market.supervisors)
 
 

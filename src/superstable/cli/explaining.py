@@ -8,13 +8,16 @@ import superstable as ss
 
 from ..errors import InputError
 from ..market.lookup import find_agent
-from ..optimize.clock import DEFAULT_TIME_LIMIT
+from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from ..output.writing import PAGE_SUFFIXES
 from ..phrases import printable
+from ..results.questions import as_points
 from .console import progress, say
 from .inputs import Input, option, typed
-from .printing import Aim, Delete, show
+from .printing import Aim, Delete, Previous, as_typed, show
 from .root import (
     ANSWER,
+    EXIT_CODES,
     AsJson,
     Seed,
     TimeLimit,
@@ -61,14 +64,22 @@ def explain(
 def report(
     source: Input,
     output: Annotated[str, output_option("The page to write, as .html.")],
+    result: Annotated[str | None, option("FILE", "Show exactly this saved allocation.")] = None,
     aim: Aim = "placed",
+    points: Annotated[
+        str | None, option("A,B,C", "What each choice is worth, to compare that aim too.")
+    ] = None,
+    previous: Previous = None,
     seed: Seed = 0,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
 ) -> int:
-    """Write one page with the allocation that we recommend, the other options and the reasons."""
-    check_output(output, (".html", ".htm"), *source.paths)
+    """Write one page with an allocation, the other aims beside it, and the reasons."""
+    from ..present.reporting import reported, write_page
+
+    check_output(output, PAGE_SUFFIXES, *source.paths, result, previous)
     instance = source.read()
-    with progress("reporting"):
-        ss.report(instance, output, aim=typed(aim), seed=seed, time_limit=time_limit)
+    with progress("reporting"), running(time_limit) as clock:
+        shown = reported(instance, aim, seed, points, previous, result, clock)
+        write_page(shown, output, clock, as_points(points), as_typed(source, previous))
     say(f"Read {instance}.\nWrote {printable(output)}")
-    return ANSWER
+    return EXIT_CODES[shown.status]

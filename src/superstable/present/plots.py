@@ -10,16 +10,15 @@ from ..arrays.basics import NOTHING
 from ..errors import InputError
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
-from ..phrases import ordinal
 from ..results.record import changed_market
 from ..results.result import Frontier, Result
+from .bands import bands
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 P = ParamSpec("P")
 MOST_DRAWN = 40
-CHOICES_SHOWN = 5
 
 
 def in_house_style(plot: Callable[P, "Figure"]) -> Callable[P, "Figure"]:
@@ -72,32 +71,18 @@ def plot_frontier(frontier: Frontier) -> "Figure":
 @in_house_style
 def plot_ranks(results: Result | Mapping[str, Result]) -> "Figure":
     """Plot how many doctors got each choice, with a bar for each labelled result."""
-    from matplotlib import colormaps
     from matplotlib.ticker import MaxNLocator
 
-    from .canvas import LOSS, canvas, label, literal
+    from .canvas import canvas, label, literal
 
     labelled = {"": results} if isinstance(results, Result) else dict(results)
     if not labelled:
         raise InputError("plot_ranks needs at least one result")
-    counts = []
-    for result in labelled.values():
-        instance = result.instance
-        ranks = instance.market[DOCTORS].rank[result.chosen].clip(max=CHOICES_SHOWN)
-        gone = len(result.removed[DOCTORS])
-        free = len(instance.names[DOCTORS]) - len(ranks) - gone
-        counts.append([*np.bincount(ranks, minlength=CHOICES_SHOWN + 1), free, gone])
-    names = [f"{ordinal(choice + 1)} choice" for choice in range(CHOICES_SHOWN)]
-    blues = colormaps["Blues"](np.linspace(0.95, 0.25, CHOICES_SHOWN + 1))
-    bands = zip(
-        [*names, "later", "unmatched", "deleted"],
-        [*blues, "#c9ced2", LOSS],
-        np.array(counts).T,
-        strict=True,
-    )
+    words = next(iter(labelled.values())).instance.words
     figure, (axes,) = canvas(5.4, 1.4 + 0.3 * len(labelled))
     rows, left = np.arange(len(labelled)), np.zeros(len(labelled))
-    for name, colour, band in bands:
+    for alike in zip(*map(bands, labelled.values()), strict=True):
+        (name, colour, _), band = alike[0], np.array([own.size for own in alike])
         if band.any():
             axes.barh(
                 rows, band, left=left, color=colour, label=name, edgecolor="white", linewidth=0.5
@@ -105,7 +90,7 @@ def plot_ranks(results: Result | Mapping[str, Result]) -> "Figure":
         left += band
     axes.set_yticks(rows, [label(text, 28) for text in labelled], **literal())
     axes.invert_yaxis()
-    axes.set_xlabel(label(instance.words.many(DOCTORS).capitalize()), **literal())
+    axes.set_xlabel(label(words.many(DOCTORS).capitalize()), **literal())
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     if left.any():
         figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)

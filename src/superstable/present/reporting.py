@@ -1,29 +1,36 @@
 """`report`: one page, complete in itself, for a committee to read."""
 
-from importlib.resources import files
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
+from ..allocation.answering import answer_allocate
+from ..errors import InputError
 from ..market.instance import Instance, require_instance
-from ..market.kinds import FilePath
+from ..market.kinds import Aim, FilePath
 from ..market.lists import DOCTORS, HOSPITALS, ends
-from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from ..market.support import admit
+from ..optimize.clock import DEFAULT_TIME_LIMIT, Clock, running
 from ..output.atomic import write_text
-from ..phrases import listing, ordinal, printable
-from ..results.questions import AllocateQuestion
+from ..output.result_tables import carried_columns
+from ..phrases import printable
+from ..results.goals import choice_numbers
+from ..results.questions import as_points
 from ..results.record import tie_losses, unmatched_doctors
 from ..results.result import Result
-from ..results.rosters import rosters, supervisor_loads
-from .advice import comparison, headline, is_drastic, option_row, small_print
+from .advice import is_drastic, on_ties, option_row
+from .allocating import Earlier, allocate_question
+from .comparing import Typed, compared, comparison
 from .explaining import market_sections
-from .facts import Section
-from .plots import MOST_DRAWN, plot_frontier, plot_market, plot_ranks
-from .survey import BOTH, Survey, survey
+from .given import given_result
+from .parts import chart, page_parts, templates
+from .plots import MOST_DRAWN, plot_frontier, plot_market
+from .survey import BOTH, SUPER_STABLE, Survey, survey
+from .verifying import Checkable
 
-MOST_ROSTERS = 500
-MOST_LISTED = 200  # names in one sentence or cell
+ALLOCATION_SHARE = 0.6
 MOST_CELLS = 600_000  # doctors times options in the searchable allocation
 UNMATCHED, DELETED = -1, -2
 
@@ -32,113 +39,102 @@ def report(
     instance: Instance,
     path: FilePath,
     *,
-    aim: Literal["placed", "first-choices", "lottery"] = "placed",
+    aim: Aim = "placed",
     seed: int = 0,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
+    points: Sequence[int] | str | None = None,
+    previous: Earlier | None = None,
+    result: Checkable | None = None,
 ) -> None:
-    """Write an HTML page with the allocation that we recommend, other options and the reasons.
+    """Write an HTML page with an allocation, the other aims beside it, and the reasons.
 
-    The page works offline. `aim` and `seed` are `allocate`'s. All its searches share `time_limit`.
+    The page works offline. It shows exactly `result`: a `Result`, a saved one, or a table that
+    verifies. Without that, it shows `allocate`'s answer for `aim`, `seed` and `previous`. With
+    `points`, it compares that aim too. All its searches share `time_limit`, and with a `result`
+    that may be 0.
     """
     require_instance(instance)
-    question = AllocateQuestion(aim, "best", seed)
     with running(time_limit) as clock:
-        import jinja2
+        shown = reported(instance, aim, seed, points, previous, result, clock)
+        write_page(shown, path, clock, as_points(points), Typed())
 
+
+def reported(
+    instance: Instance,
+    aim: str,
+    seed: int,
+    points: Sequence[int] | str | None,
+    previous: Earlier | None,
+    result: Checkable | None,
+    clock: Clock,
+) -> Result:
+    """The result that `report` is about."""
+    points = as_points(points)
+    if result is None:
+        own_points = points if aim == "points" else None
+        question = allocate_question(instance, aim, "best", seed, own_points, previous)
+        its_clock = clock.share(ALLOCATION_SHARE, "Allocating")
+        return answer_allocate(admit(instance, "report"), question, its_clock)
+    if aim != "placed" or seed or previous is not None:
+        raise InputError(
+            "--result shows that allocation as it is, so it cannot go with --aim, --seed or "
+            "--previous"
+        )
+    return given_result(instance, result)
+
+
+def write_page(
+    shown: Result, path: FilePath, clock: Clock, points: tuple[int, ...], typed: Typed
+) -> None:
+    """The `clock` is for what the result is compared with. The result is never searched again."""
+    instance, parts = shown.instance, page_parts(shown)
+    if max(map(len, instance.names)) <= MOST_DRAWN or not clock.expired:
         from . import canvas  # noqa: F401  Matplotlib takes a while to load, so that counts too
-
-        found = survey(instance, question, clock.share(0.88))
-        deletions = [
-            r
-            for r in found.options.values()
-            if r and not is_drastic(r) and any(map(len, r.removed))
-        ]
-        sections = market_sections(instance, deletions[:2], question.seed, clock.share(0.5))
-        clock.say("writing the page")
-        environment = jinja2.Environment(
-            autoescape=True,
-            undefined=jinja2.StrictUndefined,
-            trim_blocks=True,
-            finalize=lambda value: printable(value) if type(value) is str else value,
-        )
-        environment.policies["json.dumps_kwargs"] = {
-            "separators": (",", ":"),
-            "ensure_ascii": False,
-        }
-        assets = {
-            name: (files(__package__) / f"report.{name}").read_text("utf-8")
-            for name in ("html", "css", "js")
-        }
-        write_text(
-            path,
-            environment.from_string(assets["html"]).render(
-                assets | _content(instance, found, sections)
-            ),
-        )
-
-
-def _content(instance: Instance, found: Survey, sections: list[Section]) -> dict[str, Any]:
-    results = {label: result for label, result in found.options.items() if result and result.found}
-    mild = {label: result for label, result in results.items() if not is_drastic(result)}
-    title, lead = headline(found)
-    losers = instance.names[DOCTORS].take(tie_losses(found.best)[0])
-    return {
+    found = survey(shown, points, clock.share(0.88))
+    repairs, results = found.repairs or {}, compared(found)
+    settled = {label: result for label, result in repairs.items() if result and result.found}
+    mild = {label: result for label, result in settled.items() if not is_drastic(result)}
+    deletions = [result for result in mild.values() if any(map(len, result.removed))]
+    sections = []
+    if repairs:
+        sections = market_sections(instance, deletions[:2], shown.seed or 0, clock.share(0.5))
+    clock.say("writing the page")
+    firm = {SUPER_STABLE: found.firm} if found.firm and shown.stability != "super" else {}
+    page = templates().get_template("report.html")
+    content = {
         "title": " and ".join(Path(part).name for part in instance.source.split(" and ")),
         "market": str(instance),
-        "words": instance.words,
-        "exists": found.best.stability == "super",
-        "headline": title,
-        "lead": lead,
-        "comparison": comparison(found),
-        "small_print": small_print(found.best),
-        "losers": listing(losers, len(losers), MOST_LISTED),
-        "options": [option_row(label, result) for label, result in mild.items()],
-        "drastic": [
-            option_row(*option) for option in found.options.items() if option[0] not in mild
-        ],
-        **_figures(instance, found, mild),
+        "parts": parts,
+        "comparison": comparison(found, typed),
+        "bars": chart(results) if len(results) > 1 else None,
+        "on_ties": on_ties(found) if found.lottery else "",
+        "options": [option_row(*option) for option in mild.items()],
+        "drastic": [option_row(*option) for option in repairs.items() if option[0] not in mild],
+        **_figures(found, BOTH in mild),
         "sections": sections,
         "notes": instance.notes,
-        "rosters": _rosters(found.best),
-        "hospital_count": len(instance.names[HOSPITALS]),
-        "supervisors": supervisor_loads(found.best)[:MOST_ROSTERS],
-        "supervisor_count": len(instance.supervisor_names or ()),
-        "allocation": _allocation(instance, results),
+        "allocation": _allocation(instance, results | firm | settled) if shown.found else None,
     }
+    write_text(path, page.render(content))
 
 
-def _figures(instance: Instance, found: Survey, mild: dict[str, Result]) -> dict[str, Any]:
-    from .canvas import inline_svg
-
-    many = instance.words.many
-    figures = [(f"Which choice the {many(DOCTORS)} get under each option.", plot_ranks(mild))]
-    if max(map(len, instance.names)) <= MOST_DRAWN:
-        caption = "Grey lines are acceptable pairs, and blue ones the recommended allocation."
-        figures.append((caption, plot_market(instance, found.best)))
-    shown = len(figures) + (BOTH in mild)
+def _figures(found: Survey, frontier_is_mild: bool) -> dict[str, list[tuple[str, str]]]:
+    instance = found.shown.instance
+    many, figures = instance.words.many, []
+    if found.shown.found and max(map(len, instance.names)) <= MOST_DRAWN:
+        caption = "Grey lines are acceptable pairs, and blue ones this allocation."
+        figures.append(("drawing", caption, plot_market(instance, found.shown)))
     if found.frontier:
         caption = f"Sparing {many(DOCTORS)} costs {many(HOSPITALS)}. Each point is a deletion."
         caption += "" if found.frontier.complete else " The search stopped at the time limit."
-        figures.append((caption, plot_frontier(found.frontier)))
-    drawn = [(caption, inline_svg(plot, str(at))) for at, (caption, plot) in enumerate(figures)]
-    return {"figures": drawn[:shown], "folded_figures": drawn[shown:]}
+        place = "figures" if frontier_is_mild else "folded_figures"
+        figures.append((place, caption, plot_frontier(found.frontier)))
+    drawn: dict[str, list[tuple[str, str]]] = {"drawing": [], "figures": [], "folded_figures": []}
+    for place, caption, plot in figures:
+        from .canvas import inline_svg
 
-
-def _rosters(result: Result) -> list[dict[str, Any]]:
-    seats, names, rows = rosters(result), result.instance.names, []
-    bounds = np.append(0, np.cumsum(seats.filled)).tolist()
-    for hospital in range(min(len(names[HOSPITALS]), MOST_ROSTERS)):
-        taken = seats.doctor[bounds[hospital] : bounds[hospital + 1]]
-        cutoff = f"Its {ordinal(seats.cutoff[hospital])} rank" if seats.cutoff[hospital] else "None"
-        rows.append(
-            {
-                "name": names[HOSPITALS][hospital],
-                "filled": f"{len(taken):,} of {seats.capacity[hospital]:,}",
-                "cutoff": cutoff,
-                "doctors": names[DOCTORS].phrase(taken, MOST_LISTED),
-            }
-        )
-    return rows
+        drawn[place].append((caption, inline_svg(plot, place)))
+    return drawn
 
 
 def _allocation(instance: Instance, results: dict[str, Result]) -> dict[str, Any]:
@@ -150,7 +146,7 @@ def _allocation(instance: Instance, results: dict[str, Result]) -> dict[str, Any
         doctor = np.concatenate([doctor, free, gone])
         place = np.append(place, np.repeat([UNMATCHED, DELETED], [len(free), len(gone)]))
         choice = np.zeros(len(doctor), int)
-        choice[: len(result.chosen)] = instance.market[DOCTORS].rank[result.chosen] + 1
+        choice[: len(result.chosen)] = choice_numbers(instance)[result.chosen]
         order = np.argsort(doctor, kind="stable")
         changes = [[-1, h, "deleted"] for h in result.removed[HOSPITALS].tolist()]
         changes += [[-1, h, f"seats {by:+}"] for h, by in result.seat_changes.items()]
@@ -170,4 +166,11 @@ def _allocation(instance: Instance, results: dict[str, Result]) -> dict[str, Any
             }
         )
     names = [list(map(printable, side)) for side in instance.names]
-    return {"doctors": names[DOCTORS], "hospitals": names[HOSPITALS], "options": options}
+    carried = carried_columns(instance)
+    return {
+        "heads": [instance.words.doctor, instance.words.hospital, "outcome", *carried],
+        "doctors": names[DOCTORS],
+        "hospitals": names[HOSPITALS],
+        "carried": list(carried.values()),
+        "options": options,
+    }

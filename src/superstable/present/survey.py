@@ -1,6 +1,7 @@
-"""Every way forward for a market, worked out under one clock."""
+"""What an allocation is compared with: the other aims and the repairs, under one clock."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -23,30 +24,64 @@ from ..results.questions import (
 )
 from ..results.result import Frontier, Result
 
-RECOMMENDED, LOTTERY, TIES, BOTH = (
-    "Recommended",
+SHOWN, LOTTERY, SUPER_STABLE, TIES, BOTH = (
+    "This allocation",
     "Plain lottery",
+    "Super-stable matching",
     "Break ties",
     "Delete from both sides",
 )
-ALLOCATION_SHARE = 0.5
+AIMS_SHARE = 0.6  # if the repairs want time too
 FRONTIER_WEIGHT = 2
 
 
 class Survey(NamedTuple):
-    best: Result  # the allocation that we recommend
-    lottery: Result
-    options: dict[str, Result | None]  # all of them; None where no time was left
-    frontier: Frontier | None
+    """None stands for a search that had no time."""
+
+    shown: Result  # the allocation that the page is about
+    aims: dict[AllocateQuestion, Result | None]  # if `shown` follows an aim, it stands for that aim
+    lottery: Result | None = None
+    firm: Result | None = None  # a super-stable matching
+    repairs: dict[str, Result | None] | None = None
+    frontier: Frontier | None = None
 
 
-def survey(instance: Instance, question: AllocateQuestion, clock: Clock) -> Survey:
-    best = answer_allocate(instance, question, clock.share(ALLOCATION_SHARE, "Allocating"))
-    lottery = answer_solve(instance, SolveQuestion("weak", seed=question.seed), clock)
-    options: dict[str, Result | None] = {RECOMMENDED: best, LOTTERY: lottery}
-    if best.stability == "super":
-        return Survey(best, lottery, options, None)
+def survey(shown: Result, points: tuple[int, ...], clock: Clock) -> Survey:
+    """The lottery and the repairs know nothing of rules or of a previous allocation."""
+    instance, asked = shown.instance, shown.question
+    if not isinstance(asked, AllocateQuestion):
+        asked = AllocateQuestion(seed=shown.seed or 0)
+    if not shown.found and instance.rulebook:
+        return Survey(shown, {})
+    if instance.rulebook or asked.previous is not None:
+        return Survey(shown, _aims(shown, asked, points, clock))
+    lottery = answer_solve(instance, SolveQuestion("weak", seed=asked.seed), clock)
+    firm = answer_solve(instance, SolveQuestion(), clock)
+    aims = _aims(shown, asked, points, clock.share(1 if firm.found else AIMS_SHARE))
+    if firm.found:
+        return Survey(shown, aims, lottery, firm)
+    return Survey(shown, aims, lottery, None, *_repairs(instance, clock))
 
+
+def _aims(
+    shown: Result, asked: AllocateQuestion, points: tuple[int, ...], clock: Clock
+) -> dict[AllocateQuestion, Result | None]:
+    asked, points = replace(asked, stability="weak"), points or asked.points
+    aims = ["placed", "first-choices", "worst-first"]
+    questions = [replace(asked, aim=aim, points=()) for aim in aims]
+    questions += [replace(asked, aim="points", points=points)] if points else []
+    found: dict[AllocateQuestion, Result | None] = dict.fromkeys(questions)
+    if isinstance(shown.question, AllocateQuestion) and shown.stability == "weak":
+        found[asked] = shown
+    waiting = [question for question, result in found.items() if result is None]
+    for done, question in enumerate(waiting):
+        if not clock.expired:
+            its_clock = clock.share(1 / (len(waiting) - done), f"The aim {question.aim}")
+            found[question] = answer_allocate(shown.instance, question, its_clock)
+    return found
+
+
+def _repairs(instance: Instance, clock: Clock) -> tuple[dict[str, Result | None], Frontier | None]:
     def deleting(sides: str) -> Callable[[Clock], Result]:
         return lambda clock: Deletion(instance, DeleteQuestion(sides)).answer(clock)
 
@@ -67,11 +102,11 @@ def survey(instance: Instance, question: AllocateQuestion, clock: Clock) -> Surv
         )
     jobs.append((BOTH, 2, deleting("both")))
     left = FRONTIER_WEIGHT * traced + sum(weight for _, weight, _ in jobs)
+    repairs: dict[str, Result | None] = {}
     for label, weight, job in jobs:
         clock.say(label)
         its_clock = clock.share(weight / left, label)
-        options[label] = None if weight and clock.expired else job(its_clock)
+        repairs[label] = None if weight and clock.expired else job(its_clock)
         left -= weight
     traced = traced and not clock.expired
-    frontier = answer_frontier(instance, clock.share(1, "Trade-offs")) if traced else None
-    return Survey(best, lottery, options, frontier)
+    return repairs, answer_frontier(instance, clock.share(1, "Trade-offs")) if traced else None

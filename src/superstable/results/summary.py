@@ -113,9 +113,14 @@ def fact_lines(result: Record) -> list[str]:
     return [f"{label}: {text}".strip() if label else f"  {text}" for label, text in facts(result)]
 
 
+def guarantees(result: Record) -> list[str]:
+    """What a result settles, and what it leaves aside."""
+    return verdict(result) + ignoring(result.ignored_rules) + large_losses(result)
+
+
 def summary_lines(result: Record) -> list[str]:
     """An allocation leads with who is placed. Any other result leads with what it settles."""
-    settled = verdict(result) + ignoring(result.ignored_rules) + large_losses(result)
+    settled = guarantees(result)
     settled += result.advise(result) if result.advise else []
     if not result.found:
         return settled

@@ -2,7 +2,7 @@
 const PAGE = 50;
 const MOST_PRINTED = 5000;
 const data = JSON.parse(document.getElementById("allocation").textContent);
-const [picker, search, count, body, more] = ["option", "search", "count", "rows", "more"].map(
+const [picker, search, count, body, more, other] = ["option", "search", "count", "rows", "more", "other"].map(
   (id) => document.getElementById(id),
 );
 const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -14,13 +14,20 @@ let shown = PAGE;
 function choose() {
   const { doctor, place, choice, lost, changes } = data.options[picker.selectedIndex];
   const losers = new Set(lost);
+  const got = (number) => (number > 0 ? `${ordinal(number)} choice` : "off list");
   const outcome = (at) =>
-    (place[at] >= 0 ? `${ordinal(choice[at])} choice` : place[at] === -1 ? "unmatched" : "deleted") +
+    (place[at] >= 0 ? got(choice[at]) : place[at] === -1 ? "unmatched" : "deleted") +
     (losers.has(doctor[at]) ? "; lost a better place on a tie" : "");
   rows = doctor
     .map((own, at) => [own, place[at], outcome(at)])
     .concat(changes)
-    .map(([own, hospital, text]) => [data.doctors[own] ?? "", data.hospitals[hospital] ?? "", text]);
+    .map(([own, hospital, text]) => [
+      data.doctors[own] ?? "",
+      data.hospitals[hospital] ?? "",
+      text,
+      ...data.carried.map((column) => column[own] ?? ""),
+    ]);
+  other.hidden = picker.selectedIndex === 0;
   keys = null;
   draw(PAGE);
 }
@@ -40,7 +47,7 @@ function draw(most) {
   body.replaceChildren();
   for (const cells of found.slice(0, most)) {
     const row = body.insertRow();
-    for (const text of cells) row.insertCell().textContent = text;
+    for (const text of cells.slice(0, 3)) row.insertCell().textContent = text;
   }
   shown = most;
   const [drawn, all] = [body.rows.length, found.length].map((n) => n.toLocaleString("en"));
@@ -52,10 +59,10 @@ function draw(most) {
 function save() {
   // The apostrophe stops a spreadsheet from running a name as a formula.
   const cell = (text) => `"${text.replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
-  const heads = [...document.getElementById("heads").cells].map((head) => head.textContent);
-  const lines = [heads, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`);
+  const download = picker.selectedIndex ? "for-comparison.csv" : "allocation.csv";
+  const lines = [data.heads, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`);
   const href = URL.createObjectURL(new Blob(["\ufeff", ...lines], { type: "text/csv" }));
-  Object.assign(document.createElement("a"), { href, download: "allocation.csv" }).click();
+  Object.assign(document.createElement("a"), { href, download }).click();
 }
 
 document.getElementById("save").addEventListener("click", save);
