@@ -8,12 +8,13 @@ from typer import Option
 
 import superstable as ss
 
-from ..optimize.clock import DEFAULT_TIME_LIMIT
-from ..output.writing import RESULT_SUFFIXES
+from ..market.support import admit
+from ..optimize.clock import DEFAULT_TIME_LIMIT, running
+from ..output.writing import PAGE_SUFFIXES, RESULT_SUFFIXES
 from ..phrases import printable
 from .console import progress, say
 from .inputs import Input, option, typed
-from .printing import Aim, Output, Points, Previous, save, show
+from .printing import Aim, Output, Outputs, Points, Previous, save, save_all, show
 from .root import (
     EXIT_CODES,
     AsJson,
@@ -108,21 +109,20 @@ def allocate(
     seed: Seed = 0,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     as_json: AsJson = False,
-    output: Output = None,
+    output: Outputs = None,
 ) -> int:
     """Give the best stable allocation that keeps the seats and the rules."""
-    check_output(output, RESULT_SUFFIXES, *source.paths, previous)
+    from ..allocation.answering import answer_allocate
+    from ..present.allocating import allocate_question
+
+    paths = output or []
+    for at, path in enumerate(paths):
+        check_output(path, RESULT_SUFFIXES + PAGE_SUFFIXES, *source.paths, previous, *paths[:at])
     instance = source.read()
-    with progress("allocating"):
-        result = ss.allocate(
-            instance,
-            typed(aim),
-            stability=typed(stability),
-            seed=seed,
-            time_limit=time_limit,
-            points=points,
-            previous=previous,
-        )
-    show(result, as_json)
-    save(result, output)
+    question = allocate_question(instance, aim, typed(stability), seed, points, previous)
+    with running(time_limit) as clock:
+        with progress("allocating"):
+            result = answer_allocate(admit(instance, "allocate"), question, clock)
+        show(result, as_json)
+        save_all(result, paths, clock, source, previous)
     return EXIT_CODES[result.status]
