@@ -1,5 +1,6 @@
 """A plan beside its files, for a person to check and correct."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -14,7 +15,7 @@ from ..phrases import listing
 from ..tables.sheet import Sheet
 from .doubts import setting
 from .opening import Files
-from .plan import LISTING_ROLES, ROLES, THE_REST, Evidence, Part, Plan
+from .plan import LISTING_ROLES, ROLES, ROW_NUMBERS, THE_REST, Evidence, Part, Plan
 from .planned import Planned
 from .resubmissions import one_row_each
 
@@ -79,25 +80,22 @@ def view_of(plan: Plan, name: str, most_rows: int = 200) -> View | None:
     return View(sheet.source, part.sheet, sheets, part.layout, len(sheet.rows), rows, columns)
 
 
-def roles_for(name: str) -> dict[str, str]:
-    return {role: about.about for role, about in ROLES.items() if name in about.parts}
-
-
-def with_role(plan: Plan, name: str, label: str, role: str) -> dict[str, Any]:
-    """The keywords that give a column this role, and take it from the role that it had."""
-    columns = columns_in(plan.parts[name])
-    joins = ROLES[role].several and role not in ("names", "doctor", "hospital")
-    own = [c.label for c in columns if c.label == label or (joins and c.role == role)]
-    keys = {
-        c.role: [o.label for o in columns if o.role == c.role and o is not c]
-        for c in columns
-        if c.label == label
-    }
-    if role in LISTING_ROLES:
-        keys = {other: list[str]() for other in LISTING_ROLES} | {
-            r: k for r, k in keys.items() if r not in LISTING_ROLES
-        }
-    return dict(setting("", name, **keys | {role: own or [label]}).arguments)
+def with_roles(part: Part, view: View, picked: Mapping[str, str]) -> dict[str, Any]:
+    """The keywords that give each of these columns its role, and take it from those that it had."""
+    order = [column.label for column in view.columns if column]
+    keys: dict[str, list[str]] = {}
+    for role, about in ROLES.items():
+        had = [
+            label for label in part.columns.get(role, ()) if label not in (THE_REST, ROW_NUMBERS)
+        ]
+        had += [c.label for c in view.columns if c and c.role == role and c.label not in had]
+        new = [label for label, wanted in picked.items() if wanted == role]
+        kept = [label for label in had if label not in picked and (about.several or not new)]
+        if new:
+            keys[role] = [label for label in order if label in (*kept, *new)]
+        elif kept != had:
+            keys[role] = kept
+    return dict(setting("", part.name, **keys).arguments)
 
 
 def ranking_of(instance: Instance, side: int, agent: int) -> Ranking:
