@@ -6,7 +6,7 @@ import random
 import pytest
 
 import superstable as ss
-from superstable.allocation.ruled import search
+from superstable.allocation.ruled import knapsacks, search
 from superstable.optimize import narrowing
 from tests.brute_rules import each_rule
 from tests.markets import assert_verifies
@@ -82,7 +82,9 @@ def test_the_methods_for_large_markets_agree(monkeypatch):
     monkeypatch.setattr(search, "REOPENING_WORK", 40)
     monkeypatch.setattr(search, "IDLE_WINDOWS", 2)
     monkeypatch.setattr(narrowing, "RELAXED_FROM_COLUMNS", 1)
-    monkeypatch.setattr(narrowing, "DIVE_FROM_COLUMNS", 1)
+    monkeypatch.setattr(search, "PRICES_FROM_PAIRS", 1)
+    monkeypatch.setattr(knapsacks, "BOUND_STEPS", 40)
+    monkeypatch.setattr(knapsacks, "ROUND_STEPS", 5)
     for seed in range(1000, 1000 + CASES // 2):
         scheme = random_scheme(seed)
         assert_is_best(scheme, seed, previous=random_previous(seed, scheme) if seed % 3 else None)

@@ -1,11 +1,13 @@
 """Solve a program by way of smaller ones, in which most columns are fixed."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Array, Floats, Mask
+from ..arrays.basics import Array, Floats
 from .clock import Clock
 from .highs import Answer, run_highs
 from .program import Program
@@ -14,8 +16,18 @@ from .simplex import Simplex, Vertex
 
 CHILD_FROM_ROWS = 30_000  # smaller programs keep to their time, and a child takes time to start
 RELAXED_FROM_COLUMNS = 300
-DIVE_FROM_COLUMNS = 20_000
+ROUNDS_OF_CUTS = 25
 SLACK = 1e-6
+
+
+class Cut(NamedTuple):
+    """A row that is at most 0 in every whole solution."""
+
+    columns: Array
+    weights: Array
+
+
+Cuts = Callable[[Floats], Iterable[Cut]]  # those that these values violate
 
 
 def solve_with_fixed(program: Program, fixed: Floats, clock: Clock) -> Answer:
@@ -64,19 +76,37 @@ def solve_whole(program: Program, clock: Clock) -> Answer:
     return solve_with_fixed(program, np.full(len(program.cost), np.nan), clock)
 
 
-def solve_near_relaxation(program: Program, first: list[Array], clock: Clock) -> Answer:
-    """For a program with a whole optimum close to its relaxation's.
+def _tightened(program: Program, simplex: Simplex, cuts: Cuts, clock: Clock) -> Vertex | None:
+    """The relaxation's optimum, once it obeys the cuts, which join the program."""
+    vertex = simplex.solve(clock)
+    for _ in range(ROUNDS_OF_CUTS):
+        if vertex is None or clock.expired or not (found := list(cuts(vertex.values))):
+            break
+        columns, weights = (np.concatenate(part) for part in zip(*found, strict=True))
+        rows = np.repeat(np.arange(len(found)), [len(cut.columns) for cut in found])
+        block = Program()
+        block.add_rows(len(found), -np.inf, 0, (rows, columns, weights))
+        simplex.add_rows(block)
+        if (tighter := simplex.solve(clock)) is None:
+            break
+        program.add_rows(len(found), -np.inf, 0, (rows, columns, weights))
+        vertex = tighter
+    return vertex
 
-    A solution within s of the relaxation leaves alone each column whose reduced cost is above s.
-    `first` has the columns to round, in order, when a large program needs some solution soon.
+
+def solve_near_relaxation(program: Program, cuts: Cuts, clock: Clock) -> Answer:
+    """For a program in whole numbers throughout, whose optimum is close to its relaxation's.
+
+    A solution within s of the relaxation leaves alone each column and row with a price above s.
     """
     if len(program.cost) < RELAXED_FROM_COLUMNS:
         return solve_whole(program, clock)
-    simplex = Simplex(replace(program, integer=np.zeros_like(program.integer)))
-    if (vertex := simplex.solve(clock.share(0.7))) is None:
+    simplex = Simplex(replace(program, integer=np.zeros_like(program.integer)), presolve=False)
+    if (vertex := _tightened(program, simplex, cuts, clock.share(0.7))) is None:
         return solve_whole(program, clock)
     starts, columns, weights = program.matrix()
-    priced = weights * np.repeat(vertex.duals, np.diff(starts))
+    entries = np.repeat(np.arange(program.row_count), np.diff(starts)), columns, weights
+    priced = weights * vertex.duals[entries[0]]
     reduced = program.cost - np.bincount(columns, priced, len(program.cost))
     bound, best = float(math.ceil(vertex.cost - 1e-4)), None
     beat = program.cutoff
@@ -88,48 +118,22 @@ def solve_near_relaxation(program: Program, first: list[Array], clock: Clock) ->
 
     def within(cutoff: float, clock: Clock) -> None:
         nonlocal bound
-        settled = program.integer & (np.abs(reduced) > cutoff - vertex.cost + 1e-4)
+        settled = np.abs(reduced) > cutoff - vertex.cost + 1e-4
         fixed = np.where(settled, vertex.values.round(), np.nan)
-        answer = solve_with_fixed(replace(program, cutoff=cutoff), fixed, clock)
+        tight = np.abs(vertex.duals) > cutoff - vertex.cost + 1e-4
+        low, high = program.row_limits()
+        at = np.where(vertex.duals > 0, low, high)
+        narrow = Program(program.cost, program.upper, program.integer, cutoff, program.whole)
+        narrow.add_rows(len(low), np.where(tight, at, low), np.where(tight, at, high), entries)
+        answer = solve_with_fixed(narrow, fixed, clock)
         offer(answer.values)
         bound = max(bound, float(np.ceil(min(answer.bound, cutoff) - 1e-4)))
 
-    if not _fractional(program, vertex).any():
+    if np.allclose(vertex.values, vertex.values.round(), rtol=0, atol=SLACK):
         offer(vertex.values)
-    if bound < beat:
-        within(bound + 0.05, clock.share(0.25))
-    if bound < beat and best is None and len(program.cost) >= DIVE_FROM_COLUMNS:
-        offer(_dive(program, simplex, vertex, first, clock.share(0.8)))
+    for _ in range(2):
+        if bound < beat:
+            within(bound + 0.05, clock.share(0.15))
     if bound < beat:
         within(beat, clock)
     return Answer(best, bound, bound >= beat)
-
-
-def _fractional(program: Program, vertex: Vertex) -> Mask:
-    fractional: Mask = program.integer & (np.abs(vertex.values - vertex.values.round()) > SLACK)
-    return fractional
-
-
-def _dive(
-    program: Program, simplex: Simplex, vertex: Vertex, first: list[Array], clock: Clock
-) -> Floats | None:
-    """Round a batch of columns up at a time. A failed batch is halved, or else rounded down."""
-    share, dear = 0.25, np.abs(program.cost).max() / 2
-    while (fractional := _fractional(program, vertex)).any():
-        groups = (group[fractional[group]] for group in (*first, np.flatnonzero(fractional)))
-        open_ = next(group for group in groups if len(group))
-        batch = open_[np.argsort(-vertex.values[open_], kind="stable")]
-        batch = batch[: math.ceil(share * len(batch))].tolist()
-        for column in batch:
-            simplex.fix(column, math.ceil(vertex.values[column]))
-        after = simplex.solve(clock)
-        if after is not None and after.cost < vertex.cost + dear * len(batch) ** 0.5:
-            share = min(2 * share, 0.25)
-        else:
-            for column in batch:
-                simplex.fix(column, None if batch[1:] else math.floor(vertex.values[column]))
-            share, after = share / 2, vertex if batch[1:] else simplex.solve(clock)
-        if after is None or clock.expired:
-            return None
-        vertex = after
-    return vertex.values

@@ -17,17 +17,25 @@ class Vertex(NamedTuple):
 
 
 class Simplex:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, presolve: bool = True) -> None:
         import highspy
 
         self.program, self.highs = program, highspy.Highs()
         self._optimal = highspy.HighsModelStatus.kOptimal
         self.highs.setOptionValue("output_flag", False)
+        if not presolve:  # a presolved run that is paused starts again from nothing
+            self.highs.setOptionValue("presolve", "off")
         self.highs.passModel(highs_model(program))
 
     def fix(self, column: int, value: int | None) -> None:
         bounds = (0, self.program.upper[column]) if value is None else (value, value)
         self.highs.changeColBounds(column, *bounds)
+
+    def add_rows(self, rows: Program) -> None:
+        starts, columns, weights = rows.matrix()
+        self.highs.addRows(
+            rows.row_count, *rows.row_limits(), len(columns), starts, columns, weights
+        )
 
     def solve(self, clock: Clock) -> Vertex | None:
         """None if the clock expires, or HiGHS fails. Its own limit counts all its runs so far."""

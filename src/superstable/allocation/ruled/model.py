@@ -33,7 +33,7 @@ class Model:
         self.must_run, self.opens_freely, self.bars_moves = np.zeros((3, hospitals.agents), bool)
         self.opens_freely[:] = True
         self.fixed, self.tied_to_others = np.zeros((2, doctors.agents), np.bool_)
-        self.groups: list[Array] = []  # the columns that stand for several doctors at once
+        self.group = np.arange(doctors.agents)  # for each doctor, the first who stays with it
         self.program.add_rows(doctors.agents, -INF, doctors.capacity, (self.doctor, self.chosen, 1))
         for level in self.levels:
             if level.kind == "supervisors":
@@ -88,11 +88,3 @@ class Model:
         seats = np.minimum(level.capacity, reach)
         self.program.add_rows(len(each), 0, INF, self.load(level), (each, full, -seats))
         return full
-
-    def restricts_opening(self, hospital: int) -> None:
-        """Note that one doctor may not be enough to open the hospital."""
-        if self.opens_freely[hospital]:
-            self.opens_freely[hospital] = False
-            pairs = self.pairs_at(hospital)  # implied by whole values, but they tighten the bound
-            runs = np.full(len(pairs), self.runs[hospital])
-            self.program.add_sums(-INF, 0, (self.chosen[pairs], 1), (runs, -1))

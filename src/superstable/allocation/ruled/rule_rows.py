@@ -42,7 +42,7 @@ def _(rule: Minimum, model: Model) -> None:
     if rule.least > 1:
         hospital = model.hospital_number(rule.hospital)
         model.minimum[hospital] = least = min(rule.least, model.seats[hospital] + 2)
-        model.restricts_opening(hospital)
+        model.opens_freely[hospital] = False
         size = model.chosen[model.pairs_at(hospital)]
         model.row(0, INF, (size, 1), ([model.runs[hospital]], -least))
 
@@ -65,7 +65,10 @@ def _(rule: Fixed, model: Model) -> None:
     doctor = model.instance.names[DOCTORS].index[rule.doctor]
     model.fixed[doctor] = model.tied_to_others[doctor] = True
     model.must_run[model.hospital_number(rule.hospital)] = True
-    model.row(1, INF, (_column(rule, model), 1))
+    model.row(1, INF, (own := _column(rule, model), 1))
+    if model.instance.market[DOCTORS].capacity[doctor] == 1:
+        pairs = list(model.pairs_of(rule.doctor).values())
+        model.program.upper[np.setdiff1d(model.chosen[pairs], own)] = 0
 
 
 @add_rows.register
@@ -92,7 +95,8 @@ def _(rule: Together, model: Model) -> None:
             shared.append(columns)
     table = np.array(shared, np.int32).reshape(-1, len(rule.doctors))
     model.program.add_sums(0, 0, (table[:, 1:].ravel(), 1), (table[:, :-1].ravel(), -1))
-    model.groups.append(table[:, 0])
+    joined = model.group[[model.instance.names[DOCTORS].index[name] for name in rule.doctors]]
+    model.group[np.isin(model.group, joined)] = joined.min()
 
 
 @add_rows.register
@@ -110,8 +114,7 @@ def _(rule: Quota, model: Model) -> None:
     if rule.most is not None:
         model.row(-INF, rule.most, (counted, 1))
     if rule.least:
-        model.restricts_opening(hospital)
-        model.bars_moves[hospital] = True
+        model.opens_freely[hospital], model.bars_moves[hospital] = False, True
         least = min(rule.least, len(counted) + 1)
         model.row(0, INF, (counted, 1), ([model.runs[hospital]], -least))
 
@@ -125,8 +128,7 @@ def _(rule: MostOpen, model: Model) -> None:
     assert supervisors is not None
     assert names is not None
     offered = np.flatnonzero(supervisors.of == names.index[rule.supervisor])
-    for hospital in offered.tolist():
-        model.restricts_opening(hospital)
+    model.opens_freely[offered] = False
     model.row(-INF, rule.most, (model.runs[offered], 1))
 
 

@@ -6,7 +6,7 @@ expires.
 """
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -34,12 +34,15 @@ from ...results.goals import (
 from ...results.previous import previous_places
 from ...results.questions import AllocateQuestion
 from ..aims import Aim
+from .cuts import violated
 from .fairness_rows import Fairness
 from .goal_rows import UNFAIR, Priced
+from .knapsacks import Knapsacks
 from .rule_rows import feasible_model
 from .starts import ClosingLottery
 
 HEURISTICS_FROM_PAIRS = 400
+PRICES_FROM_PAIRS = 20_000
 REOPENING_WORK = 1_000_000  # pairs times tries
 IDLE_WINDOWS, NODES = 8, 20
 FREED_DOCTORS, FREED_HOSPITALS = 60, 25
@@ -168,7 +171,10 @@ class RuledSearch:
             self._draw(self.clock.share(0.2))
         self._relax_first_goals(self.clock.share(0.3 if hard else 0.95))
         if self.best is None and not self.infeasible:
-            self._draw(self.clock)
+            self._draw(self.clock.share(0.5))
+        if self.best is None and not self.infeasible:
+            lottery = ClosingLottery(self.model, self.question.seed, self.previous, loners=True)
+            self.offer(lottery.allocation(next(lottery.first_closed()), None, self.clock)[0])
         if self.best is None and not self.infeasible:
             answer = solve_whole(self.relaxed.asking({}, {}), self.clock)
             self.infeasible = not self._take(self.relaxed, answer) and answer.finished
@@ -205,20 +211,38 @@ class RuledSearch:
             self._take(self.exact, solve_with_fixed(program, fixed, clock))
 
     def _near_relaxation(self, program: Program, clock: Clock) -> Answer:
-        groups = [np.concatenate(self.model.groups)] if self.model.groups else []
-        return solve_near_relaxation(program, [self.model.runs, *groups], clock)
+        return solve_near_relaxation(program, partial(violated, self.model), clock)
+
+    def _by_prices(self, program: Program, clock: Clock) -> float:
+        """Offer what the prices lead to, and have `program` ask for better. Gives their bound."""
+        knapsacks = Knapsacks(self.model, program.cost[self.model.chosen])
+        bound = knapsacks.bound(clock.share(0.4))
+        for columns in knapsacks.narrowings(clock.share(0.6)):
+            fixed = np.full(len(program.cost), np.nan)
+            fixed[columns] = 0
+            if bound < program.cutoff:
+                answer = solve_with_fixed(program, fixed, clock.share(0.7))
+                if answer.values is not None:
+                    self._take(self.relaxed, answer)
+                    program.cutoff = min(round(program.cost @ answer.values) - 0.95, program.cutoff)
+        return bound
 
     def _relax_first_goals(self, clock: Clock) -> None:
         """Two goals at once, with stability set aside. The first often meets its simple bound."""
         first, *rest = (name for name in self.names if name not in FAIRNESS)
         spread = int(np.abs(self.relaxed.costs[rest[0]].weights).max(initial=1)) if rest else 0
         weights = {first: 4 * spread + 10} | dict.fromkeys(rest[:1], 1)
-        answer = self._near_relaxation(self.relaxed.asking(weights, {}), clock)
-        self._take(self.relaxed, answer)
-        self.infeasible = answer.finished and answer.values is None
+        program, bound = self.relaxed.asking(weights, {}), -np.inf
+        if self.instance.pair_count >= PRICES_FROM_PAIRS and self.previous is None:
+            bound = self._by_prices(program, clock.share(0.8))
+        if bound < program.cutoff:
+            answer = self._near_relaxation(program, clock)
+            self._take(self.relaxed, answer)
+            self.infeasible = answer.bound == np.inf
+            bound = max(bound, answer.bound)
         if self.best is not None and rest:
             limit = self.costs[first]
-            self._learn({first: limit}, rest[0], answer.bound - weights[first] * limit)
+            self._learn({first: limit}, rest[0], bound - weights[first] * limit)
 
     def _learn(self, limits: Mapping[str, int], goal: str, bound: float) -> None:
         self._proven.append((limits, goal, float(np.ceil(bound - 1e-4))))

@@ -21,13 +21,17 @@ class ClosingLottery:
     """The lottery, drawn again with the smallest hospitals closed until the rest may run.
 
     Fixed doctors go first. A tie goes to whoever had the place, and then to whoever had none.
+    With `loners`, the draw leaves out the doctors who must be together or apart.
     """
 
-    def __init__(self, model: Model, seed: int, previous: Previous | None) -> None:
+    def __init__(
+        self, model: Model, seed: int, previous: Previous | None, loners: bool = False
+    ) -> None:
         self.model, self.previous, instance = model, previous, model.instance
         doctors, hospitals = instance.market
         fixed = find_pairs(instance.market, *agents_of(instance.names, instance.rulebook.of(Fixed)))
-        kept = ~model.fixed[model.doctor] & (model.program.upper[model.chosen] > 0)
+        left_out = model.tied_to_others if loners else model.fixed
+        kept = ~left_out[model.doctor] & (model.program.upper[model.chosen] > 0)
         kept[fixed[fixed >= 0]] = True
         rank = (hospitals.rank[doctors.mirror] + 1) * ~model.fixed[model.doctor]
         capacity = doctors.capacity, hospitals.capacity
