@@ -5,7 +5,18 @@ import platform
 import sys
 import warnings
 
-from . import allocating, commands, exact, lattices, linear, reading, schemes, supervising, ties
+from . import (
+    allocating,
+    commands,
+    exact,
+    lattices,
+    linear,
+    reading,
+    ruled,
+    schemes,
+    supervising,
+    ties,
+)
 
 BENCHMARKS = {
     function.__name__: function
@@ -13,6 +24,7 @@ BENCHMARKS = {
         *(linear.dicts, linear.arrays, linear.csv, linear.startup, linear.growth, linear.extremes),
         *(reading.dense, commands.weak, commands.beside, commands.first_run),
         *(allocating.allocations, allocating.large_allocations),
+        *(ruled.teams, ruled.large_teams, ruled.wpi_minimums, ruled.late_changes, ruled.large_aims),
         *(supervising.supervised_dicts, supervising.supervised_growth),
         *(ties.ties, ties.ties_growth, ties.questions),
         *(exact.proofs, exact.certificates, exact.open_markets, exact.large, exact.frontiers),
