@@ -17,8 +17,8 @@ from tests.markets import INPUTS, build, random_market, with_places, with_superv
 
 KINDS = ["places", "supervisors", "both"]
 SEEDS = range(settings().max_examples // 3)
-WHOLE = "No weakly stable matching is as good for every doctor"
-NARROW = "No safe exchange of places is as good for every doctor"
+WHOLE = "No weakly stable matching makes any doctor better off"
+NARROW = "No safe exchange of places makes any doctor better off"
 NO_CUTOFF = float("inf")
 
 

@@ -150,14 +150,17 @@ class Truth:
             "it is best for the (doctors|hospitals)": best_for,
             r"drawing the (.*) with seed (\d+) again, in favour of the (\w+), confirms.*": drawn,
             "every doctor does at least as well as there": beats_draw,
-            "no weakly stable matching is as good for every doctor and better for one": efficient,
+            "no weakly stable matching makes any doctor better off at no cost .*": efficient,
             "if its goals' bounds hold, .*": lambda: True,
             f"a weakly stable matching places {NUMBER}": lambda n: number(n) in map(len, weak),
             f"{none} places more than {NUMBER} doctors?": (
                 lambda _, n: bounded("placed", number(n), True)
             ),
-            f"{none} has less than {NUMBER} as the sum of its choice numbers": (
-                lambda _, n: bounded("choice sum", -number(n), False)
+            rf"{none} has a better average choice than (.*) \({NUMBER} over (\d+) places?\)": (
+                lambda _, mean, n, places: (
+                    bounded("choice sum", -number(n), False)
+                    and (int(places), mean) == (len(ours), f"{number(n) / len(ours):.2f}")
+                )
             ),
             rf"{none} gives more than {NUMBER} (\d)\w\w choices?": (
                 lambda _, n, k: bounded(f"choice {k}", number(n), k == "1")
@@ -216,7 +219,7 @@ class Truth:
             return
         if question["task"] not in ("solve", "allocate"):
             costs = self.repair_costs(question)
-            if whole["status"] == "solved" and "solver's word" not in said:
+            if whole["status"] == "solved" and "Reported by the solver" not in said:
                 assert (whole["lower_bound"] or 0) == pytest.approx(min(costs), rel=1e-8)
             return
         if whole["stability"] != "weak":

@@ -185,9 +185,9 @@ class Case:
             assert 0 < document["cost"] <= count
         elif found := re.match(r"Deleting \d+ (doctor|hospital).* makes", promise):
             assert len(document["deleted"][f"{found[1]}s"]) == document["cost"] == count
-        elif found := re.match(r"So does (adding|removing) \d+ seat", promise):
-            assert sum(document["seats"].values()) == (count if found[1] == "adding" else -count)
-        elif re.match("Deleting from both sides may|Some could be deleted", promise):
+        elif found := re.match(r"(Adding|Removing) \d+ seat", promise):
+            assert sum(document["seats"].values()) == (count if found[1] == "Adding" else -count)
+        elif re.match("Deleting from both sides may", promise):
             assert document["cost"] == min(map(len, self.market.deletions()))
         elif promise.startswith("To see who could be asked"):
             assert document["questions"]

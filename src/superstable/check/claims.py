@@ -87,7 +87,7 @@ def _unplaced(result: Result) -> int:
 
 def _matching_asked(question: MatchQuestion) -> str:
     if question.stability == "best":
-        return "a stable matching, as firm as can be"
+        return "a super-stable matching, or else a strongly or a weakly stable matching"
     return f"a {ADJECTIVE[question.stability]} matching"
 
 

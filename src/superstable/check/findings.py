@@ -34,6 +34,8 @@ class Findings:
 
     def trust(self, claim: str, proof: Certificate | None = None) -> None:
         solver = f" ({proof.solver})" if isinstance(proof, Search) else ""
-        self.on_trust.append(
-            f"That {claim} rests on the solver's word{solver}; it was not checked here."
-        )
+        self.on_trust.append(reported(claim, solver))
+
+
+def reported(claim: str, solver: str = "") -> str:
+    return f"Reported by the solver{solver}, and verify cannot check it: {claim}."

@@ -55,7 +55,7 @@ def verify_frontier(instance: Instance, document: Mapping[str, Any], name: str) 
             f"The matching is super-stable at each of {counted(len(points), 'point')}.",
             *unkept,
         ),
-        on_trust=tuple(f"That {claim} rests on the solver's word." for claim in claims),
+        on_trust=tuple(map(reported, claims)),
     )
 
 

@@ -104,7 +104,7 @@ def allocate(
     points: Points = None,
     previous: Previous = None,
     stability: Annotated[
-        str, option("KIND", "best, or weak to pass over a firmer matching.")
+        str, option("KIND", "best, or weak: follow the aim even if a super-stable matching exists.")
     ] = "best",
     seed: Seed = 0,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,

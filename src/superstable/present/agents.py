@@ -81,7 +81,7 @@ class Outlook:
         )
         if not facts:
             closed = lists.capacity[agent] == 0
-            text = f"{name} lists no other that is as good."
+            text = f"{name} lists no other {self.words.one(1 - side)} that is as good."
             if not len(partners):
                 text = (
                     f"{name} can take nobody." if len(lists.of(agent)) else f"{name} lists nobody."

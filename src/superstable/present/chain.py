@@ -172,21 +172,23 @@ class _Proof:
     def _step(self, agent: int, witnesses: Array, ruled_out: list[int]) -> Fact:
         history, rank = self.history, self.history.receivers.rank
         name, start = history.receiver(agent), self._wanted_by(agent, witnesses)
+        noun = history.instance.words.one(history.side)
         tied = witnesses[rank[witnesses] == rank[witnesses].max()]
         lower = np.array(sorted(set(ruled_out) - set(tied.tolist())), int)
         if len(witnesses) > history.receivers.capacity[agent]:
             who = "them" if len(tied) == len(witnesses) else history.phrase(tied)
             kind = "tie"
             text = (
-                f"{start}, and {name} cannot choose between {who}: one that is passed over could "
-                f"object. That rules out {'both' if len(tied) == 2 else 'all of those'} for {name}"
+                f"{start}, and {name} cannot choose between {who}: whichever is passed over could "
+                f"object. {name} can therefore have {'neither' if len(tied) == 2 else 'none'} "
+                "of them"
             )
             last = tied[-1] + 1 == history.receivers.start[agent + 1]
-            text += "." if last else ", and any ranked lower."
+            text += "." if last else f", nor any {noun} ranked lower."
         else:
             kind = "outranked"
             such = history.phrase(lower)
-            text = f"{start}. That rules out any that {name} ranks lower, such as {such}."
+            text = f"{start}. {name} can therefore have no {noun} ranked lower, such as {such}."
             tied = tied[:0]
         return history.fact(kind, text, agent, witnesses, history.suitors(np.append(tied, lower)))
 
@@ -198,7 +200,7 @@ class _Proof:
         supply = sum(min(n, int(history.proposers.capacity[p])) for p, n in self.left.items())
         who, left = spoken[1 - history.side].phrase(needy), spoken[history.side].phrase(partners)
         if history.side == DOCTORS:
-            start = f"{who} must fill {counted(need, 'seat')}, or someone could claim the empty one"
+            start = f"{who} must fill {counted(need, 'seat')}, or someone could claim an empty seat"
             end = (
                 f"only {left} {'is' if len(partners) == 1 else 'are'} left"
                 if supply

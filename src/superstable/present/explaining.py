@@ -117,7 +117,7 @@ def _whom_to_ask(questions: Questions) -> Section:
         if ties
         else ENDINGS[questions.status]
     )
-    return Section("Whom to ask for a firmer ranking", (*facts, Fact("remark", closing)))
+    return Section("Whom to ask to break a tie", (*facts, Fact("remark", closing)))
 
 
 def market_sections(
@@ -125,7 +125,7 @@ def market_sections(
 ) -> list[Section]:
     instance = seen_by(instance, "explain")
     if not (reasons := _reasons(instance, instance.market)):
-        text = "It stays stable however the ties are broken, so nothing needs to change."
+        text = "The matching stays stable however the ties are broken. Nothing needs to change."
         return [Section("A super-stable matching exists", (Fact("exists", text),))]
     sections = [Section("Why no super-stable matching exists", reasons, True)]
     if is_plain(instance.market):

@@ -26,7 +26,7 @@ def nested_reasons(instance: Instance, outcome: Outcome) -> list[Fact]:
     count = Fact(
         "count",
         f"Once every pair that would be blocked is ruled out, the {who} must fill "
-        f"{counted(due, 'seat')}, or someone could claim an empty one. But {can}.",
+        f"{counted(due, 'seat')}, or someone could claim an empty seat. But {can}.",
     )
     return [*_rankers_ties(instance, outcome), *_doctors_ties(instance, outcome), count]
 
@@ -59,7 +59,7 @@ def _rankers_ties(instance: Instance, outcome: Outcome) -> list[Fact]:
         if len(doctors) > 1:
             text = (
                 f"The best choices left to {who} include {where}. {name} ranks them equally and "
-                f"has {room}, so one who is passed over could object. That rules them all out."
+                f"has {room}. Whoever is passed over could object, which rules them all out."
             )
         elif market[DOCTORS].is_unit():
             text = f"{who} cannot choose between {where}, and {name} has room for only one."
@@ -77,7 +77,7 @@ def _doctors_ties(instance: Instance, outcome: Outcome) -> list[Fact]:
         tied = hospital[doctor == torn][rank == rank.max()]
         text = (
             f"{names[DOCTORS][torn]} cannot choose between {names[HOSPITALS].phrase(tied, 4)}, "
-            "which each have room. One that is passed over is left with an empty seat."
+            "which each have room. Whichever is passed over is left with an empty seat."
         )
         facts.append(fact_about(instance, "doctor's tie", text, DOCTORS, torn, tied))
     return facts

@@ -11,7 +11,7 @@ from ..market.lists import DOCTORS, HOSPITALS, SIDES, is_plain
 from ..market.support import seen_by
 from ..matching.procedure import propose
 from ..optimize.clock import Clock, running
-from ..phrases import counted
+from ..phrases import capitalised
 from ..repairs.seats import answer_seats
 from ..repairs.ties.cover import cheapest_cover
 from ..results.certificates import Rejections
@@ -38,18 +38,21 @@ def ways_forward(failed: Result, time_limit: float | None) -> list[Way]:
 
 
 def _with_everyone_kept(instance: Instance, clock: Clock) -> Iterator[Way]:
-    kept, who = "With nothing changed, there is a best allocation to be had.", "some agents"
+    kept, words = "With nothing changed, there is a best allocation to be had.", instance.words
+    who = f"some {words.many(DOCTORS)} or {words.many(HOSPITALS)}"
     if instance.rulebook:  # a matching that ignores them says nothing of allocate's
         kept = "With nothing changed, there may be an allocation that keeps every rule."
     elif instance.pair_count <= MOST_TRIED_PAIRS:
         best = answer_solve(instance, SolveQuestion("best"), clock)
         placed = f"a {ADJECTIVE[best.stability]} matching places {placed_phrase(best)}"
         kept = f"With nothing changed, {placed}."
-        kept += " The best may do better." if best.stability == "weak" else ""
+        kept += " The best allocation may do better." if best.stability == "weak" else ""
         if is_plain(instance.market):
             price = np.ones(sum(map(len, instance.names)))
             count = int(cheapest_cover(instance.market, best.chosen, price).breakers.sum())
-            who = counted(count, "agent") + (", or perhaps fewer," if count > 1 else "")
+            either = words.many(HOSPITALS) if count > 1 else words.hospital
+            who = f"{words.count(DOCTORS, count)} or {either}"
+            who += ", or perhaps fewer," * (count > 1)
     yield Way(kept, "allocate")
     if is_plain(instance.market):
         text = f"With nobody removed, having {who} break a tie makes a super-stable matching exist."
@@ -66,10 +69,12 @@ def _repairs(failed: Result) -> Iterator[Way]:
         fewest = known or propose(market, 1 - side).deficit
         text = f"Deleting {instance.words.count(side, fewest)} makes a super-stable matching exist."
         if share := share_if_large(fewest, market[side].agents):
-            text += f" That is {share:.0%} of them, so it may be no practical remedy."
+            many = instance.words.many(side)
+            text += f" With {share:.0%} of the {many} gone, deletion may be no practical remedy."
         yield Way(text, "repair", f"--delete {SIDES[side]}")
     for seats in ("add", "remove") if is_plain(market) and market[DOCTORS].is_strict() else ():
-        text = f"So does {change_phrase(answer_seats(instance, SeatQuestion(seats), Clock()))}."
+        change = change_phrase(answer_seats(instance, SeatQuestion(seats), Clock()))
+        text = f"{capitalised(change)} makes a super-stable matching exist."
         yield Way(text, "repair", f"--seats {seats}")
-    text = "Deleting from both sides may take fewer." if linear else "Some could be deleted."
+    text = "Deleting from both sides may " + ("take fewer deletions." if linear else "help.")
     yield Way(text, "repair", "--delete both")

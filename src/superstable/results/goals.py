@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays.basics import Ints
 from ..market.instance import Instance
 from ..market.lists import DOCTORS
-from ..phrases import Words, counted, ordinal
+from ..phrases import Words, counted, listing, ordinal
 from .questions import AllocateQuestion
 
 PLACED, CHOICE_SUM, POINTS = "placed", "choice sum", "points"
@@ -74,6 +74,7 @@ def goal_names(instance: Instance, question: AllocateQuestion, stable: bool = Tr
 def _amount(name: str, count: int, words: Words) -> tuple[str, str]:
     """A verb, and what it takes, for this much of a goal."""
     doctors = words.count(DOCTORS, count)
+    anyone = doctors if count else "nobody"
     if name[-1].isdigit():
         return "gives", counted(count, f"{ordinal(int(name.split()[-1]))} choice")
     return {
@@ -82,26 +83,34 @@ def _amount(name: str, count: int, words: Words) -> tuple[str, str]:
         POINTS: ("scores", counted(count, "point")),
         OFF_LIST: ("gives", f"{counted(count, 'place')} off the list"),
         BLANK_FORMS: ("gives", f"{counted(count, 'place')} to blank forms"),
-        OBJECTORS: ("has", f"{doctors} with grounds to object"),
-        WORSE_OFF: ("leaves", f"{doctors} worse off than before"),
-        MOVED: ("moves", doctors),
+        OBJECTORS: ("leaves", f"{anyone} with grounds to object"),
+        WORSE_OFF: ("leaves", f"{anyone} worse off than before"),
+        MOVED: ("moves", anyone),
     }[name]
 
 
 def goal_claim(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
     """What a goal's bound says of this `kind` of allocation, with no capital and no full stop."""
-    goal = goals[at]
+    goal, others = goals[at], rivals(goals, at, words, kind)
+    earlier = {name: value for name, value, _ in goals[:at]}
+    if goal.name == CHOICE_SUM and (listed := earlier.get(PLACED, 0) - earlier.get(OFF_LIST, 0)):
+        average = f"{goal.bound / listed:.2f} ({goal.bound:,} over {counted(listed, 'place')})"
+        return f"no {others} has a better average choice than {average}"
     verb, amount = _amount(goal.name, goal.bound, words)
     less = "less" if goal.name == CHOICE_SUM else "fewer"
-    better = "more" if sign(goal.name) < 0 else less
-    return f"no {rivals(goals, at, words, kind)} {verb} {better} than {amount}"
+    return f"no {others} {verb} {'more' if sign(goal.name) < 0 else less} than {amount}"
 
 
 def rivals(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
-    """The allocations that a goal's bound is about."""
-    if at == 1:
-        return f"{kind} that {goal_reached(goals[0], words)}"
-    return f"{kind} that does as well on the earlier goals" if at else kind
+    """The allocations that a goal's bound is about: those as good for each earlier goal."""
+    by_choice = [goal for goal in goals[:at] if goal.name[-1].isdigit()]
+    summed = by_choice if by_choice[1:] else []
+    parts = [goal_reached(goal, words) for goal in goals[:at] if goal not in summed]
+    if summed:
+        first, last = (ordinal(int(summed[end].name.split()[-1])) for end in (0, -1))
+        many = "many" if sign(summed[0].name) < 0 else "few"
+        parts.append(f"gives as {many} of each choice from the {first} to the {last}")
+    return f"{kind} that {listing(parts, len(parts))}" if parts else kind
 
 
 def goal_reached(goal: Goal, words: Words) -> str:

@@ -45,7 +45,7 @@ def choices_phrase(result: Record, most: int = 5) -> str:
     parts = [f"{count:,} got their {ordinal(choice)} choice" for choice, count in choices[:1]]
     parts += [f"{count:,} their {ordinal(choice)}" for choice, count in choices[1:most]]
     if choices[most:]:
-        parts.append(f"{sum(count for _, count in choices[most:]):,} a later one")
+        parts.append(f"{sum(count for _, count in choices[most:]):,} a later choice")
     return listing(parts, len(parts))
 
 
@@ -79,7 +79,8 @@ def facts(result: Record) -> list[tuple[str, str]]:
         losers, lost = tie_losses(result)
         who = names[DOCTORS].phrase(losers) or "nobody"
         lines.append((f"Lost a better place on a tie ({len(losers):,})", who))
-        if others := len(result.fragile) - len(lost):
+        others = len(result.fragile) - len(lost)
+        if others and not isinstance(result.question, AllocateQuestion):
             content = f"the {words.doctor} is just as happy either way"
             lines.append((f"Other pairs that depend on ties ({others:,})", content))
     return lines

@@ -22,15 +22,17 @@ from .under_rules import clash_sentences
 
 GOALS_SHOWN = 3
 ADJECTIVE = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+TIES_MATTER = "Every stable allocation depends on how some tie is broken."
 CUT_SHORT = "A time limit cut in, so another run may give another matching."
 FAIREST = {
     "egalitarian": "with the least sum of both sides' choice numbers",
     "regret": "with the least regret (the largest choice number on either side)",
 }
 GUARANTEE = {
-    "super": "It stays stable however the ties are broken.",
-    "strong": "No two would pair up instead, even if one of them only needs not to mind.",
-    "weak": "No two would both gain by pairing up instead.",
+    "super": "The matching stays stable however the ties are broken.",
+    "strong": "No {doctor} and {hospital} would pair up instead, even where one would gain and the "
+    "other would not mind.",
+    "weak": "No {doctor} and {hospital} would both gain by pairing up instead.",
 }
 
 
@@ -53,7 +55,7 @@ def matching_sentence(result: Record) -> str:
     after = f" after {change_phrase(result)}" if changes_something(result) else ""
     size = counted(len(result.chosen), "pair")
     if follows_rules(result):
-        stable = "is stable under them" if result.stable else "is not stable, as it says"
+        stable = "is stable under them" if result.stable else "is not stable, as the result says"
         stable = stable if result.stability == "weak" else f"is {ADJECTIVE[result.stability]}"
         count = len(result.instance.rulebook)
         return f"The matching of {size} keeps the rules ({count:,} in all), and {stable}."
@@ -104,11 +106,15 @@ def _settled(result: Record) -> list[str]:
         lines.append(f"No {'cheaper' if priced else 'smaller'} {kind} works (proven).")
     else:
         lines.append(
-            f"That is not proven best: the best {kind} {'costs' if priced else 'takes'} between "
-            f"{figure(bound)} and {figure(cost)} (gap {(cost - bound) / (cost or 1):.1%})."
+            f"This repair is not proven best: the best {kind} "
+            f"{'costs' if priced else 'takes'} between {figure(bound)} and "
+            f"{figure(cost)} (gap {(cost - bound) / (cost or 1):.1%})."
         )
     if isinstance(question, TiesQuestion):
-        lines.append("It holds only if the ties fall this way. To let people decide, use ask.")
+        lines.append(
+            "The matching is super-stable only if the ties are broken as shown. "
+            "To let people decide, use ask."
+        )
     return lines
 
 
@@ -124,8 +130,8 @@ def repair_kind(result: Record, question: SeatQuestion | AgentQuestion) -> str:
     kept = (result.instance.names[side][agent] for side, agent in sorted(question.keep))
     verb = "keeps the ties of" if isinstance(question, TiesQuestion) else "keeps"
     sparing = f" that {verb} {listing(kept, len(question.keep), 3)}" if question.keep else ""
-    kind = "breaking of ties by" if isinstance(question, TiesQuestion) else "deletion of"
-    return f"{kind} {' and '.join(parts)}{sparing}"
+    kind = "set of {} breaking ties" if isinstance(question, TiesQuestion) else "deletion of {}"
+    return kind.format(" and ".join(parts)) + sparing
 
 
 def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
@@ -140,24 +146,24 @@ def _solve_verdict(result: Record, question: MatchQuestion) -> list[str]:
     if not result.found:
         return [f"No {adjective} matching exists (proven)."]
     found = f"Found a {adjective} matching"
+    guarantee = GUARANTEE[result.stability].format(doctor=words.doctor, hospital=words.hospital)
     if result.optimal in FAIRNESSES:
         claim = fairness_claim(result.optimal, int(result.cost or 0))
         return [
             f"{found}, {FAIREST[result.optimal]}.",
-            GUARANTEE[result.stability],
+            guarantee,
             f"{claim[0].upper()}{claim[1:]} (proven).",
         ]
     if result.optimal:
         found += f", the best for {words.many(SIDES.index(result.optimal))}"
     if isinstance(question, AllocateQuestion) and result.stability == "weak":
-        stable = f"no {words.doctor} and {words.hospital} would both gain by pairing up instead"
-        lines = [f"The allocation is stable: {stable} (weak stability)."]
+        lines = [f"The allocation is stable: n{guarantee[1:-1]} (weak stability)."]
         if question.aim == "lottery" and result.seed is not None:
             lines.append(f"It was found by improving the lottery with seed {result.seed}.")
-        return lines + aim_sentences(result) + _firmer(result, question)
+        return lines + aim_sentences(result) + _tried_first(result, question)
     if isinstance(question, SolveQuestion) and result.seed is not None and not question.largest:
         found += f" after a {lottery_phrase(result.instance, question.lottery, result.seed)}"
-    lines = [*_firmer(result, question), f"{found}.", GUARANTEE[result.stability]]
+    lines = [f"{found}.", guarantee, *_tried_first(result, question)]
     return lines + (aim_sentences(result) if result.stability == "weak" else passed_over(result))
 
 
@@ -181,7 +187,7 @@ def ruled_guarantee(result: Record) -> str:
     fixed = ", unless either of them is fixed" if result.instance.rulebook.of(Fixed) else ""
     quotas = result.instance.rulebook.of(Quota)
     return (
-        f"The allocation is stable. {others} {doctor} prefers a {hospital} that "
+        f"The allocation is stable. {others} {doctor} prefers any {hospital} that "
         f"{'could exchange them for' if quotas else 'took'} someone whom it ranks lower{fixed}. "
         "Nobody can move to a better free seat without breaking a rule or giving someone grounds "
         "to object."
@@ -221,12 +227,12 @@ def passed_over(result: Record) -> list[str]:
     return lines
 
 
-def _firmer(result: Record, question: MatchQuestion) -> list[str]:
+def _tried_first(result: Record, question: MatchQuestion) -> list[str]:
     if question.stability != "best" or result.stability == "super":
         return []
     if result.stability == "weak" and result.no_strong != "skipped":
-        return ["No super- or strongly stable matching exists."]
-    lines = ["No super-stable matching exists."]
+        return [f"{TIES_MATTER} No super- or strongly stable matching exists."]
+    lines = [f"{TIES_MATTER} No super-stable matching exists."]
     if result.no_strong and is_plain(result.instance.market):
         lines.append("Strong stability was skipped, since the time ran out.")
     elif result.no_strong:
@@ -269,7 +275,7 @@ def _goal_sentence(result: Record, goals: tuple[Goal, ...], at: int) -> str:
     if goal.value == goal.bound:
         return "" if says_nothing(goal) else f"{capitalised(claim)} (proven)."
     limit = "" if says_nothing(goal) else f": {claim}"
-    return f"It {goal_reached(goal, words)}, which is not proven best{limit}."
+    return f"The allocation {goal_reached(goal, words)}, which is not proven best{limit}."
 
 
 def aim_sentences(result: Record) -> list[str]:
@@ -293,13 +299,14 @@ def aim_sentences(result: Record) -> list[str]:
     if result.efficient or result.no_safe_exchange:
         lines.append(efficiency_sentence(result, result.efficient))
     if goals and result.seed is not None:
-        lines.append(f"Seed {result.seed} decided between equally good allocations.")
+        lines.append(f"Between equally good allocations, a draw decided (seed {result.seed}).")
     return lines
 
 
 def efficiency_sentence(result: Record, whole: bool) -> str:
     doctor = result.instance.words.doctor
+    gain = f"makes any {doctor} better off at no cost to any other {doctor}."
     if whole:
-        return f"No weakly stable matching is as good for every {doctor} and better for one."
-    narrow = f"No safe exchange of places is as good for every {doctor} and better for one."
-    return narrow if result.efficient else f"{narrow} A wider rearrangement may be."
+        return f"No weakly stable matching {gain}"
+    narrow = f"No safe exchange of places {gain}"
+    return narrow if result.efficient else f"{narrow} A wider rearrangement might."
