@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ..market.lists import DOCTORS, HOSPITALS, ends, open_agents
-from ..market.lookup import spoken_names
+from ..market.instance import Instance
+from ..market.lists import DOCTORS, HOSPITALS, ends
+from ..market.lookup import named_pairs, spoken_names
+from ..market.rules import Fixed
 from ..phrases import counted, listing, spoken
 from .moves import Move
 from .record import Record, changes_since, off_list_pairs, unmatched_doctors
@@ -28,19 +30,35 @@ def remedy(result: Record) -> Labelled:
     if not len(waiting):
         return []
     filled = np.bincount(doctors.partner[result.chosen], minlength=hospitals.agents)
-    free = (hospitals.capacity - filled) * open_agents(instance.market)[HOSPITALS]
+    free = hospitals.capacity - filled
     if (supervisors := hospitals.supervisors) is not None:
         free *= (supervisors.total(filled) < supervisors.capacity)[supervisors.of]
+    names, lists = spoken_names(instance), (instance.unruled or instance).market[DOCTORS]
     if not free.any():
-        limits = "add seats" if supervisors is None else "add seats or raise supervisors' limits"
-        return [("What to do", f"no seat is free, so {limits}")]
-    stated = (instance.unruled or instance).market[DOCTORS]
-    reach = np.bincount(stated.owner(), free[stated.partner] > 0, stated.agents)
-    if instance.off_list is not None or np.all(reach[waiting] == np.count_nonzero(free)):
-        return []
+        steps = "No seat is free. Add seats"
+        if supervisors is not None:
+            steps = "No seat is free within the supervisors' limits. Add seats or raise the limits"
+        if len(listless := waiting[np.diff(lists.start)[waiting] == 0]):
+            steps += f", and ask for more choices from {names[DOCTORS].phrase(listless, 4)}"
+        return [("What to do", steps)]
+    where = names[HOSPITALS].phrase(np.flatnonzero(free), 4)
     seats = f"{counted(int(free.sum()), 'seat')} {'is' if free.sum() == 1 else 'are'} free"
-    sides = "doctors" if instance.takes_anyone else "both"
-    return [("What to do", f"{seats}. To allow places off a list, add --unlisted-last {sides}")]
+    reach = np.bincount(lists.owner(), free[lists.partner] > 0, lists.agents)[waiting]
+    if np.any(reach < np.count_nonzero(free)) and not _allows_off_list(instance):
+        step = "To allow places off a list, add --unlisted-last "
+        step += "doctors" if instance.takes_anyone else "both"
+    else:
+        step = f"To see why each {instance.words.doctor} is left out, use explain --agent"
+    return [("What to do", f"{seats}, at {where}. {step}")]
+
+
+def _allows_off_list(instance: Instance) -> bool:
+    """Whether it has pairs off the lists, other than fixed places."""
+    if instance.off_list is None:
+        return False
+    fixed = {(rule.doctor, rule.hospital) for rule in instance.rulebook.of(Fixed)}
+    off = np.flatnonzero(instance.off_list)[: len(fixed) + 1]
+    return not fixed.issuperset(named_pairs(instance, off))
 
 
 def move_phrase(result: Record, move: Move) -> str:

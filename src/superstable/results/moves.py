@@ -8,7 +8,7 @@ from ..arrays.basics import Ints
 from ..market.instance import Instance
 from ..market.lists import DOCTORS
 from ..market.lookup import named_pairs
-from ..market.rules import Fixed, Forbidden, Together
+from ..market.rules import Apart, Fixed, Forbidden, Together
 from ..phrases import counted, listing, spoken
 from .previous import NamedPairs, previous_places
 
@@ -67,29 +67,33 @@ class Changes:
     def _why(self, doctor: str, change: Change) -> str:
         """The first that is true of a few plain facts."""
         book, words = self.instance.rulebook, self.instance.words
-        old, after = self._left(doctor)[0], self.after.get(doctor, [])
+        old = min(self._left(doctor), key=lambda place: self.rank[doctor, place])  # unlisted first
+        after = self.after.get(doctor, [])
         place = spoken(old, words.hospital)
         if old not in self.seats:
             return f"{place} is no longer offered"
         for rule in (Forbidden(doctor, old), *(Fixed(doctor, new) for new in after)):
             if rule in book.rules:
                 return rule.words(words)
-        if change == "forced":
-            return f"{self._doctors([doctor])} and {place} no longer both list each other"
+        if self.rank[doctor, old] < 0:
+            return f"{self._doctors([doctor])} and {place} do not both list each other now"
         if not self.seats[old]:
             return f"{place} has no seats"
         if change == "better":
             new = next(name for name in after if name not in self.before[doctor])
             gone = [d for d in self.held.get(new, ()) if d not in self.holds[new]]
             place = spoken(new, words.hospital)
-            return f"{self._doctors(gone)} left {place}" if gone else f"{place} had a free seat"
+            return f"{self._doctors(gone)} left {place}" if gone else f"{place} had room"
         if not self.holds.get(old):
             return f"{place} no longer runs"
         if comers := [d for d in self.holds[old] if d not in self.held[old]]:
             return f"{place} took {self._doctors(comers)}"
         if len(self.holds[old]) == self.seats[old]:
-            return f"{place} is full with {counted(self.seats[old], 'seat')}"
+            return f"{place} now has only {counted(self.seats[old], 'seat')}"
         for group in book.of(Together):
             if doctor in group.doctors:
                 return group.words(words)
+        for pair in book.of(Apart):
+            if doctor in pair.doctors and set(pair.doctors) & set(self.holds[old]):
+                return pair.words(words)
         return "the move is part of the best allocation that was found"

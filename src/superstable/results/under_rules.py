@@ -9,7 +9,7 @@ from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.lookup import spoken_names
 from ..market.rules import Even, Fixed, Forbidden, Minimum, MostOpen, MustRun, Quota, Rule
-from ..phrases import capitalised, counted, listing, spoken
+from ..phrases import capitalised, counted, spoken
 from .goals import choice_numbers
 from .record import Record, closed_hospitals
 
@@ -21,10 +21,16 @@ def rule_sentence(rule: Rule, instance: Instance) -> str:
     return f"{capitalised(text) if isinstance(rule, Even) else text}."
 
 
-def _listers(instance: Instance, count: int) -> str:
-    """How many can go to a hospital, which is fewer than list it if it ranks or a rule forbids."""
-    doctors, lost = instance.words.count(DOCTORS, count), len(instance.unreturned[DOCTORS].owner)
-    if lost or instance.rulebook.of(Forbidden) or instance.off_list is not None:
+def _listers(instance: Instance, at: int) -> str:
+    """How many can go to a hospital, which is not how many list it if it ranks or a rule bars."""
+    lists, off = instance.market[HOSPITALS], instance.off_list
+    own, name = lists.mirror[lists.start[at] : lists.start[at + 1]], instance.hospitals[at]
+    doctors = instance.words.count(DOCTORS, count := len(own))
+    if (
+        at in instance.unreturned[DOCTORS].partner
+        or any(rule.hospital == name for rule in instance.rulebook.of(Forbidden))
+        or (off is not None and off[own].any())
+    ):
         return f"only {doctors} can go there" if count else "nobody can go there"
     return f"only {doctors} {'lists' if count == 1 else 'list'} it" if count else "nobody lists it"
 
@@ -52,7 +58,7 @@ def _shortage(instance: Instance, rules: tuple[Rule, ...]) -> list[str]:
         must = f"{spoken(name, instance.words.hospital)} must run"
         must += f" with at least {needed:,}" if needed > 1 else ""
         if len(hospitals.of(at)) < needed:
-            return [f"{must}, but {_listers(instance, len(hospitals.of(at)))}."]
+            return [f"{must}, but {_listers(instance, at)}."]
         if hospitals.capacity[at] < needed:
             return [f"{must}, but it has {counted(int(hospitals.capacity[at]), 'seat')}."]
     listed = np.bincount(
@@ -61,7 +67,7 @@ def _shortage(instance: Instance, rules: tuple[Rule, ...]) -> list[str]:
     if (most := int(np.minimum(listed, doctors.capacity).sum())) < sum(least.values()):
         names = spoken_names(instance)[HOSPITALS].phrase(np.array(numbers), 4)
         return [
-            f"{names} must run with at least {sum(least.values()):,} in all, but only "
+            f"{names} must run with at least {sum(least.values()):,} in all, but at most "
             f"{most:,} of those seats can be filled."
         ]
     return []
@@ -79,26 +85,46 @@ def closures(result: Record) -> list[tuple[str, str]]:
         doctors.partner[doctors.rank < worst[doctors.owner()]], minlength=hospitals.agents
     )
     least = {rule.hospital: rule.least for rule in book.of(Minimum)}
-    barred = _supervisors_bars(instance, held)
-    barred = {r.hospital: r.words(words) for r in book.of(Quota) if r.least} | barred
+    barred = {r.hospital: r.words(words) for r in book.of(Quota) if r.least}
+    barred |= _supervisors_bars(instance, held)
+    full = _full_supervisors(instance, held)
     found = []
     for at in closed_hospitals(result).tolist():
         name, listers = instance.names[HOSPITALS][at], len(hospitals.of(at))
-        needed = least.get(name, 1)
+        needed = max(1, least.get(name, 1))
         needs = f"it needs {needed:,}, and " if needed > 1 else ""
-        if listers < max(needed, 1):
-            why = needs + _listers(instance, listers)
+        if listers < needed:
+            why = needs + _listers(instance, at)
         elif hospitals.capacity[at] < needed:
             why = f"{needs}has {counted(int(hospitals.capacity[at]), 'seat')}"
-        elif keen[at] < max(needed, 1):
-            who = f"only {words.count(DOCTORS, keen[at])}" if keen[at] else "nobody"
-            why = f"{needs}{who} would be better off there"
+        elif keen[at] < needed:
+            who = f"only {keen[at]:,}" if keen[at] else "none"
+            why = f"{needs}{who} of the {listers:,} who can go there would gain by moving"
+        elif name in full:
+            why = f"its supervisor, {full[name]}, is full"
         else:
-            better = "is better" if result.status == "solved" else "that was found is better"
-            why = f"no allocation with it running {better}"
-            why += f", given that {barred[name]}" if name in barred else ""
+            why = _no_better(result)
+            why += f"; a rule says that {barred[name]}" if name in barred else ""
         found.append((name, why))
     return found
+
+
+def _no_better(result: Record) -> str:
+    if not result.goals:
+        return "this allocation sends nobody there"
+    if result.status != "solved":
+        return "no better allocation in which it runs was found in the time allowed"
+    return f"no {'stable ' * result.stable}allocation in which it runs is better for the aim"
+
+
+def _full_supervisors(instance: Instance, held: Array) -> dict[str, str]:
+    """For each hospital whose supervisor can take nobody more, that supervisor."""
+    hospitals, names = instance.market[HOSPITALS], instance.supervisor_names
+    if (supervisors := hospitals.supervisors) is None or names is None:
+        return {}
+    full = supervisors.total(np.bincount(held, minlength=hospitals.agents)) >= supervisors.capacity
+    owners = zip(instance.hospitals, supervisors.of.tolist(), strict=True)
+    return {name: names[owner] for name, owner in owners if full[owner]}
 
 
 def _supervisors_bars(instance: Instance, held: Array) -> dict[str, str]:
@@ -118,12 +144,12 @@ def _supervisors_bars(instance: Instance, held: Array) -> dict[str, str]:
 
 def figures(instance: Instance, chosen: Array) -> str:
     choice = choice_numbers(instance)[chosen]
-    parts = [f"{len(chosen):,} placed", counted(int(np.sum(choice == 1)), "1st choice")]
+    parts = [f"{np.sum(choice == 1):,} at their 1st choice"]
     if off := int(np.sum(choice < 1)):
-        parts.append(f"{off:,} off the list")
+        parts.append(f"{off:,} off their list")
     if off < len(chosen):
-        parts.append(f"an average choice of {choice[choice > 0].mean():.2f}")
-    return listing(parts, len(parts))
+        parts.append(f"average choice {choice[choice > 0].mean():.2f}")
+    return f"{len(chosen):,} placed ({', '.join(parts)})"
 
 
 def cost_of_rules(result: Record) -> str:
@@ -133,5 +159,5 @@ def cost_of_rules(result: Record) -> str:
         return ""
     ours, theirs = figures(instance, result.chosen), figures(instance.unruled, free)
     if ours == theirs:
-        return f"nothing; an allocation without the rules also has {ours}"
-    return f"with them, {ours}; without them, {theirs}"
+        return f"with or without the rules, {ours}"
+    return f"with the rules, {ours}; without them, {theirs}"

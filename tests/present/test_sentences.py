@@ -1,0 +1,225 @@
+"""What we say of closures, clashes, costs, moves and remedies, held against brute force."""
+
+import re
+from collections import Counter
+
+import pytest
+from hypothesis import settings
+
+import superstable as ss
+from superstable.results.allocation_summary import remedy, revision_facts, rule_facts
+from superstable.results.under_rules import clash_sentences, closures, cost_of_rules
+from tests.outputs import RULES, workshops
+from tests.schemes import instance_of, random_previous, random_scheme
+
+SEEDS = range(settings().max_examples)
+
+
+def names(text):
+    return set(re.findall(r"\b[dhs]\d+\b", text))
+
+
+def hold(sentence, tests, seen):
+    """The sentence has one of these forms, and that form's test passes."""
+    matches = ((form, re.fullmatch(form, sentence)) for form in tests)
+    form, found = next((each for each in matches if each[1]), (None, None))
+    assert found, f"no test holds this: {sentence}"
+    parts = [int(part) if part and part.isdigit() else part for part in found.groups()]
+    assert tests[form](*parts), sentence
+    seen[re.sub(r"\bd\d+", "", form)] += 1
+
+
+def allowed(scheme, h):
+    pairs = set(scheme.market.pairs) - set(scheme.listed("forbidden"))
+    return [d for d, its in pairs if its == h]
+
+
+def counts_of(scheme, h):
+    listers = [d for d in scheme.market.doctors if h in scheme.market.rank[d]]
+    return {
+        r"only (\d+) doctors? lists? it|nobody lists it": lambda n: len(listers) == (n or 0),
+        r"only (\d+) doctors? can go there|nobody can go there": (
+            lambda n: len(allowed(scheme, h)) == (n or 0)
+        ),
+        r"(?:it )?has (\d+) seats?": lambda n: n == scheme.market.capacities[h],
+    }
+
+
+def closure_tests(scheme, h, ours):
+    market = scheme.market
+    keen = [d for d in allowed(scheme, h) if market.gain(d, h, ours) > 0]
+
+    def is_full(supervisor):
+        entry = market.supervisors[supervisor]
+        load = sum(its in entry["hospitals"] for _, its in ours)
+        return h in entry["hospitals"] and load == entry["capacity"]
+
+    def is_best(stable, rule):
+        rivals = scheme.stable() if stable else scheme.feasible()
+        costs = [scheme.cost(m, "placed", stable=bool(stable)) for m in rivals if scheme.at(h, m)]
+        owners = {s for s, entry in (market.supervisors or {}).items() if h in entry["hospitals"]}
+        own = scheme.cost(ours, "placed", stable=bool(stable))
+        return all(cost >= own for cost in costs) and names(rule or "") <= owners | {h}
+
+    return counts_of(scheme, h) | {
+        r"(?:only (\d+)|none) of the (\d+) who can go there would gain by moving": (
+            lambda few, able: (few or 0, able) == (len(keen), len(allowed(scheme, h)))
+        ),
+        r"its supervisor, (\w+), is full": is_full,
+        "no (stable )?allocation in which it runs is better for the aim(; a rule .*)?": is_best,
+    }
+
+
+def figures(scheme, matching):
+    choices = [scheme.market.rank[d][h] + 1 for d, h in matching]
+    mean = f", average choice {sum(choices) / len(choices):.2f}" if choices else ""
+    return f"{len(matching)} placed ({choices.count(1)} at their 1st choice{mean})"
+
+
+def remedy_tests(scheme, ours):
+    market = scheme.market
+    waiting = [d for d in market.doctors if market.seats(d) and not scheme.places(d, ours)]
+    free = {h: seats - len(scheme.at(h, ours)) for h, seats in market.capacities.items()}
+    for entry in (market.supervisors or {}).values():
+        if sum(h in entry["hospitals"] for _, h in ours) == entry["capacity"]:
+            free |= dict.fromkeys(entry["hospitals"], 0)
+    roomy = {h for h in free if free[h]}
+    unlisted = any((d, h) not in market.pairs for d in waiting for h in roomy)
+    listless = {d for d in waiting if all(own != d for own, _ in market.pairs)}
+    seats = r"(\d+) seats? \w+ free, at (.*)\. "
+
+    def are_free(count, where):
+        return waiting and count == sum(free.values()) and names(where) == roomy
+
+    return {
+        "No seat is free.*?(?:, and ask for more choices from (.*))?": lambda who: (
+            waiting and not roomy and names(who or "") <= listless and bool(who) == bool(listless)
+        ),
+        seats + ".* --unlisted-last both": lambda *said: are_free(*said) and unlisted,
+        seats + ".* explain --agent": lambda *said: are_free(*said) and not unlisted,
+        "": lambda: not waiting,
+    }
+
+
+@pytest.fixture(scope="module")
+def answers():
+    mixes = [None, None, ["minimums"], ["minimums", "must_run"], ["most_open", "lower_quotas"]]
+    schemes = [random_scheme(seed, mixes[seed % len(mixes)]) for seed in SEEDS]
+    return [(scheme, ss.allocate(instance_of(scheme))) for scheme in schemes]
+
+
+def test_why_each_hospital_is_closed(answers):
+    seen = Counter()
+    for scheme, result in (answer for answer in answers if answer[1].found):
+        ours, seats = frozenset(result.matching), scheme.market.capacities
+        closed = dict(closures(result))
+        assert set(closed) == {h for h in seats if seats[h] and not scheme.at(h, ours)}
+        for h, why in closed.items():
+            needs, why = re.fullmatch(r"(?:it needs (\d+), and )?(.*)", why).groups()
+            assert needs is None or int(needs) == scheme.minimum(h)
+            hold(why, closure_tests(scheme, h, ours), seen)
+    assert len(seen) == 6, seen
+
+
+def test_the_count_behind_a_clash(answers):
+    seen = Counter()
+    for scheme, result in (answer for answer in answers if not answer[1].found):
+        assert not scheme.feasible()
+        first, *counts, _ = (line for line in clash_sentences(result) if line[0] != " ")
+        assert first == "The rules cannot all be met (proven)."
+        for count in counts:
+            form = r"(.*) must run(?: with at least (\d+))?( in all)?, but (.*)\."
+            who, least, several, but = re.fullmatch(form, count).groups()
+            places = names(who)
+            assert all(map(scheme.must_run, places))
+            assert int(least or 1) <= sum(map(scheme.minimum, places))
+            assert int(re.search(r"\d+|$", but)[0] or 0) < int(least or 1)
+            barred = set(scheme.listed("forbidden"))
+            most = max(sum(h in places for _, h in m - barred) for m in scheme.fitting)
+            filled = {r"at most (\d+) of those seats can be filled": most.__le__}
+            hold(but, filled if several else counts_of(scheme, *places), seen)
+    assert len(seen) >= 3, seen
+
+
+def test_what_the_rules_cost_and_who_could_object(answers):
+    for scheme, result in answers:
+        if not result.found or not result.instance.rules:
+            continue
+        market, ours = scheme.market, frozenset(result.matching)
+        merit = {m: market.merit("placed", m) for m in market.stable("weak")}
+        free = {figures(scheme, m) for m in merit if merit[m] == max(merit.values())}
+        said = re.findall(r"\d+ placed \(.*?\)", cost_of_rules(result))
+        assert said[0] == figures(scheme, ours)
+        assert said[-1] in free
+        told = (text for label, text in rule_facts(result) if label.startswith("Could object"))
+        assert names("".join(told)) == (scheme.objectors(ours) if scheme.binds else set())
+
+
+def test_what_to_do(answers):
+    seen = Counter()
+    for scheme, result in (answer for answer in answers if answer[1].found):
+        told = "".join(text for _, text in remedy(result))
+        hold(told, remedy_tests(scheme, frozenset(result.matching)), seen)
+    assert len(seen) == 4, seen
+
+
+def test_a_fixed_place_off_a_list_does_not_hide_the_option():
+    rules = {"fixed": [["Ed", "Forge"]], "forbidden": [["Cy", "Loom"]]}
+    assert "add --unlisted-last both" in str(ss.allocate(workshops(RULES | rules)))
+
+
+def move_tests(scheme, d, previous, ours):
+    seats, left = scheme.market.capacities, scheme.places(d, previous) - scheme.places(d, ours)
+    joined = scheme.places(d, ours) - scheme.places(d, previous)
+
+    def came(h, before, after):
+        return set(scheme.at(h, after)) - set(scheme.at(h, before))
+
+    def is_group(who, verb):
+        groups = scheme.listed("together" if verb == "stay together" else "apart")
+        return d in names(who) and names(who) in map(set, groups)
+
+    return {
+        r"(\w+) is no longer offered": lambda h: h in left and h not in seats,
+        rf"{d} may not go to (\w+)": lambda h: h in left and (d, h) in scheme.listed("forbidden"),
+        rf"{d} is fixed at (\w+)": lambda h: (d, h) in scheme.listed("fixed"),
+        rf"{d} and (\w+) do not both list each other now": (
+            lambda h: h in left and (d, h) not in scheme.market.pairs
+        ),
+        r"(\w+) has no seats": lambda h: h in left and not seats[h],
+        r"(.*) left (\w+)": lambda who, h: h in joined and names(who) <= came(h, ours, previous),
+        r"(\w+) had room": lambda h: h in joined and len(scheme.at(h, previous)) < seats[h],
+        r"(\w+) no longer runs": lambda h: h in left and not scheme.at(h, ours),
+        r"(\w+) took (.*)": lambda h, who: h in left and names(who) <= came(h, previous, ours),
+        r"(\w+) now has only (\d+) seats?": (
+            lambda h, n: h in left and seats[h] == n < len(scheme.at(h, previous))
+        ),
+        "(.*) (stay together|are kept apart)": is_group,
+        "the move is part of the best allocation that was found": lambda: left,
+    }
+
+
+def test_who_moved_and_why():
+    seen = Counter()
+    for seed in SEEDS:
+        scheme = random_scheme(seed, [] if seed % 3 == 0 else None)
+        previous = random_previous(seed, scheme)
+        result = ss.allocate(instance_of(scheme), previous=previous)
+        if not result.found:
+            continue
+        ours, market = frozenset(result.matching), scheme.market
+        worse, moved = scheme.changes(previous, ours)
+        facts = dict(revision_facts(result))
+        assert f"Moved ({moved})" in facts
+        assert not moved or f"Worse off ({worse})" in facts
+        newly = "".join(text for label, text in facts.items() if label.startswith("Newly"))
+        assert names(newly) == {d for d, _ in ours} - {d for d, _ in previous}
+        for d, before, after, change, why in result.moves:
+            assert (set(before), set(after)) == (scheme.places(d, previous), scheme.places(d, ours))
+            listed = {(d, h) for h in before} & set(market.pairs)
+            truth = "worse" if not market.no_worse(d, ours, listed) else "forced"
+            if truth != "worse" and len(listed) == len(before):
+                truth = "equal" if market.no_worse(d, listed, ours) else "better"
+            assert change == truth
+            hold(why, move_tests(scheme, d, previous, ours), seen)
+    assert len(seen) >= 8, seen
