@@ -12,6 +12,7 @@ from ..results.fields import part_of
 from ..results.parsing import require_known_format, resolved_result
 from ..results.questions import DeleteQuestion
 from ..results.result import Point
+from .findings import reported
 from .outcome import Verification
 from .results import verify_result
 
