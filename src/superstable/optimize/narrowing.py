@@ -129,8 +129,9 @@ def solve_near_relaxation(program: Program, cuts: Cuts, clock: Clock) -> Answer:
         offer(answer.values)
         bound = max(bound, float(np.ceil(min(answer.bound, cutoff) - 1e-4)))
 
-    if np.allclose(vertex.values, vertex.values.round(), rtol=0, atol=SLACK):
-        offer(vertex.values)
+    is_whole = np.abs(vertex.values - vertex.values.round()) < SLACK
+    rounded = np.where(is_whole, vertex.values.round(), np.nan)
+    offer(solve_with_fixed(program, rounded, clock.share(0.15)).values)
     for _ in range(2):
         if bound < beat:
             within(bound + 0.05, clock.share(0.15))

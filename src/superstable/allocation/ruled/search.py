@@ -10,15 +10,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...arrays.basics import Array, Ints, Mask, indices
+from ...arrays.basics import Ints, indices
 from ...check.blocking import is_stable
 from ...check.goal_values import moved, worse_off
 from ...check.objections import Mover, Objections
 from ...errors import InternalError
 from ...market.instance import Instance
-from ...market.lists import DOCTORS
+from ...market.lists import DOCTORS, is_plain
 from ...optimize.clock import Clock
-from ...optimize.cutoffs import CutoffModel, Rankers
 from ...optimize.highs import Answer
 from ...optimize.narrowing import solve_near_relaxation, solve_whole, solve_with_fixed
 from ...optimize.program import Program
@@ -33,11 +32,14 @@ from ...results.goals import (
 )
 from ...results.previous import previous_places
 from ...results.questions import AllocateQuestion
-from ..aims import Aim
+from ..aims import Aim, Routes
+from ..windows import Windows
 from .cuts import violated
-from .fairness_rows import Fairness
+from .exact import Exact
+from .floors import LateAim, previous_floors
 from .goal_rows import UNFAIR, Priced
 from .knapsacks import Knapsacks
+from .neighbourhoods import Neighbourhoods
 from .rule_rows import feasible_model
 from .starts import ClosingLottery
 
@@ -45,7 +47,6 @@ HEURISTICS_FROM_PAIRS = 400
 PRICES_FROM_PAIRS = 20_000
 REOPENING_WORK = 1_000_000  # pairs times tries
 IDLE_WINDOWS, NODES = 8, 20
-FREED_DOCTORS, FREED_HOSPITALS = 60, 25
 FAIRNESS = UNFAIR, OBJECTORS
 
 
@@ -62,35 +63,26 @@ class RuledSearch:
             self.previous = previous_places(instance, question.previous)
         self.judge, self.model = Objections(instance), feasible_model(instance, instance.rulebook)
         self.ranks = bool(self.judge.rank.any())
-        self.relaxed = self._priced(self.model.program, self.model.chosen)
+        self.relaxed = Priced(
+            instance, self.model.program, self.model.chosen, self.aim, self.previous
+        )
         self.random = np.random.default_rng(0)  # the seed has shuffled the market already
         self.best: Ints | None = None
         self.costs: dict[str, int] = {}
         self.infeasible = self.has_no_stable = False
         self._proven: list[tuple[Mapping[str, int], str, float]] = []  # limits, goal and bound
-        self._fairness: Fairness | None = None
-        self._tries = 0
-
-    def _priced(self, program: Program, chosen: Ints) -> Priced:
-        return Priced(self.instance, program, chosen, self.aim, self.previous)
+        self._neighbourhoods = Neighbourhoods(self.model, self.judge, self.random)
 
     @cached_property
-    def exact(self) -> Priced:
-        """With stability. Without rules, that is weak stability."""
-        instance = self.instance
-        if not instance.rulebook.binds:
-            rankers = Rankers.of(instance.market)
-            cutoffs = CutoffModel(instance.market, rankers, [(0 * r.ties, r.ties) for r in rankers])
-            cutoffs.program.integer[cutoffs.chosen] = cutoffs.program.whole = True
-            priced = self._priced(cutoffs.program, cutoffs.chosen)
-            priced.count(UNFAIR, cutoffs.chosen[:0])
-            return priced
-        model = feasible_model(instance, instance.rulebook)
-        self._fairness = fairness = Fairness(model)
-        priced = self._priced(model.program, model.chosen)
-        priced.count(UNFAIR, fairness.unfair)
-        priced.count(OBJECTORS, fairness.objects)
-        return priced
+    def exact(self) -> Exact:
+        return Exact(self.instance, self.aim, self.previous, None)
+
+    @cached_property
+    def narrow(self) -> Exact:
+        """For the allocations that leave nobody worse off."""
+        assert self.previous is not None
+        floor = previous_floors(self.instance, self.previous)
+        return Exact(self.instance, self.aim, self.previous, floor)
 
     def _costs(self, matching: Ints, objectors: Ints) -> dict[str, int]:
         costs = dict(zip(self.aim.names, self.aim.values(matching), strict=True))
@@ -169,7 +161,8 @@ class RuledSearch:
             self.offer(np.unique(self.previous.pair[self.previous.pair >= 0]))
         if hard := self.ranks or self.previous is not None:
             self._draw(self.clock.share(0.2))
-        self._relax_first_goals(self.clock.share(0.3 if hard else 0.95))
+        if not (self.ranks and self.costs.get(WORSE_OFF) == 0):
+            self._relax_first_goals(self.clock.share(0.3 if hard else 0.95))
         if self.best is None and not self.infeasible:
             self._draw(self.clock.share(0.5))
         if self.best is None and not self.infeasible:
@@ -207,7 +200,7 @@ class RuledSearch:
         if (self.best is None or self.costs[UNFAIR]) and not clock.expired:
             program = self.exact.asking({UNFAIR: len(matching) + 1, PLACED: 1}, {})
             program.most_nodes = NODES
-            fixed = self._cutoffs_kept(matching, np.zeros_like(closed))
+            fixed = self._neighbourhoods.cutoffs_kept(self.exact, matching, np.zeros_like(closed))
             self._take(self.exact, solve_with_fixed(program, fixed, clock))
 
     def _near_relaxation(self, program: Program, clock: Clock) -> Answer:
@@ -258,66 +251,59 @@ class RuledSearch:
     def _pursue(self, goal: str, clock: Clock) -> None:
         so_far = self.names[: self.names.index(goal) + 1]
         minds_seats = MOVED in so_far and UNFAIR in so_far
-        if goal not in FAIRNESS and not minds_seats and self._is_open(goal) and not clock.expired:
+        narrow = self._limits(goal).get(WORSE_OFF) == 0
+        relaxes = goal not in FAIRNESS and not (narrow and self.ranks and goal in (PLACED, MOVED))
+        if relaxes and self._is_open(goal) and not clock.expired:
             program, limits = self._better(self.relaxed, goal)
             answer = self._near_relaxation(program, clock.share(0.3 if self.ranks else 1))
             self._take(self.relaxed, answer)
             self._learn(limits, goal, answer.bound)
-        if minds_seats and goal == MOVED and self.instance.rulebook.binds:
-            assert self.exact
-            assert self._fairness is not None
-            self._fairness.add_free_seats()
+        if not self._is_open(goal) or clock.expired:
+            return
+        exact = self.narrow if narrow else self.exact
+        if minds_seats:
+            exact.mind_free_seats()
         if self.instance.pair_count >= HEURISTICS_FROM_PAIRS and self.ranks:
-            self._polish(goal, clock.share(0.5))
+            if narrow:  # the linear relaxation often suffices, and is far quicker
+                program, limits = self._better(exact, goal)
+                program.integer[:], program.whole = False, False
+                self._learn(limits, goal, solve_whole(program, clock.share(0.5)).bound)
+            self._polish(exact, goal, clock.share(0.7))
+        if goal == WORSE_OFF and self.bound(goal) == 0 < self.costs[goal]:
+            limits = self._limits(goal)
+            answer = solve_whole(self.narrow.asking({}, limits | {goal: 0}), clock.share(0.7))
+            self._take(self.narrow, answer)
+            self._learn(limits, goal, answer.bound == np.inf)
         while self._is_open(goal) and not clock.expired:
-            program, limits = self._better(self.exact, goal)
+            program, limits = self._better(exact, goal)
             answer = solve_whole(program, clock)
-            self._take(self.exact, answer)
+            self._take(exact, answer)
             self._learn(limits, goal, answer.bound)
             if self._is_open(goal) and answer.finished:
                 if answer.values is None or not minds_seats:
                     raise InternalError("the search's allocation is not as good as its model says")
-                self.exact.rule_out(self.exact.matching(answer.values))  # someone could move
+                exact.rule_out(exact.matching(answer.values))  # someone could move
 
-    def _polish(self, goal: str, clock: Clock) -> None:
+    def _polish(self, exact: Exact, goal: str, clock: Clock) -> None:
         """Solve again around a few hospitals, until that has often been in vain."""
         idle = 0
         while idle < IDLE_WINDOWS and self._is_open(goal) and not clock.expired:
             assert self.best is not None
-            program, free = self._better(self.exact, goal)[0], self._neighbours(self.best)
-            program.most_nodes, self._tries = NODES, self._tries + 1
-            by_cutoffs = self._tries % 2 and self._fairness and self.previous is None
-            fixed = (self._cutoffs_kept if by_cutoffs else self._rosters_kept)(self.best, free)
-            improved = self._take(self.exact, solve_with_fixed(program, fixed, clock))
-            idle = 0 if improved else idle + 1
+            if self._windows is not None:
+                found = self._windows.nearby(self.best, self.names.index(goal) - 1, clock)
+            else:
+                program = self._better(exact, goal)[0]
+                program.most_nodes = NODES
+                fixed = self._neighbourhoods.around(exact, self.best)
+                values = solve_with_fixed(program, fixed, clock).values
+                found = None if values is None else exact.matching(values)
+            idle = 0 if found is not None and self.offer(found) else idle + 1
 
-    def _neighbours(self, matching: Ints) -> Mask:
-        """A few hospitals, joined by doctors who are at one and would gain by another."""
-        doctor, hospital = self.model.doctor, self.model.hospital
-        free = np.zeros(len(self.model.seats) + 1, np.bool_)  # the last stands for no place
-        place = np.full(len(self.model.fixed), -1)
-        place[doctor[matching]] = hospital[matching]
-        wanted = indices(self.judge.wanted(matching))
-        wanted = wanted if len(wanted) else np.arange(len(doctor), dtype=np.int32)
-        ends = np.stack([place[doctor[wanted]], hospital[wanted]])
-        free[-1] = self.random.random() < 0.5
-        for _ in range(FREED_HOSPITALS):
-            joining = indices(free[ends].sum(axis=0) == 1)
-            free[ends[:, self.random.choice(joining if len(joining) else len(wanted))]] = True
-            if free[hospital[matching]].sum() >= FREED_DOCTORS:
-                break
-        return free[:-1]
-
-    def _cutoffs_kept(self, matching: Ints, free: Mask) -> Array:
-        fixed = np.full(len(self.exact.program.cost), np.nan)
-        if self._fairness is not None:
-            columns, values = self._fairness.near(matching, self.judge.wanted(matching), free)
-            fixed[columns] = values
-        return fixed
-
-    def _rosters_kept(self, matching: Ints, free: Mask) -> Array:
-        fixed = np.full(len(self.exact.program.cost), np.nan)
-        staying = matching[~free[self.model.hospital[matching]]]
-        theirs = indices(np.isin(self.model.doctor, self.model.doctor[staying]))
-        fixed[self.exact.chosen[theirs]] = np.isin(theirs, matching)
-        return fixed
+    @cached_property
+    def _windows(self) -> Windows | None:
+        """The quicker windows of the search without rules, where they apply."""
+        instance = self.instance
+        if self.previous is None or instance.rulebook.binds or not is_plain(instance.market):
+            return None
+        aim = LateAim(self.names[1:], self.aim, instance, self.previous)
+        return Windows(Routes(instance.market), aim, self.random)
