@@ -3,14 +3,14 @@
 import gc
 import sys
 
-from . import checking, experiments, explaining, markets, matchings, repairs  # noqa: F401
+from . import checking, experiments, explaining, markets, matchings, repairs, serving  # noqa: F401
 from .console import guard_streams, tell
 from .root import BAD_INPUT, EXIT_CODES, app, failed
 
 # Importing a module registers its commands. This is their order in the help.
 ORDER = (
-    "inspect allocate report solve matchings repair ask frontier verify explain convert generate "
-    "study"
+    "app inspect allocate report solve matchings repair ask frontier verify explain convert "
+    "generate study"
 )
 app.registered_commands.sort(key=lambda command: ORDER.split().index(str(command.name)))
 

@@ -1,0 +1,1 @@
+"""A module for each step: its page, and what its forms change."""

@@ -1,0 +1,89 @@
+"""Step 6: the workbook, the report, the sheet of questions, and the scheme with its files."""
+
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flask import Blueprint, request, send_file, url_for
+from werkzeug.wrappers import Response
+
+from ...errors import InputError
+from ...output.writing import write
+from ...results.result import Result
+from ...results.ties_to_ask import Questions
+from ...systems import command_line
+from .. import searches
+from ..bundles import previous_name, zipped
+from ..folder import PLAN
+from ..pages import finished, page, space, start
+from ..workspace import command
+from .result import pending
+from .ties import remedies_of
+
+routes = Blueprint("downloads", __name__)
+
+REPORT_SECONDS = 20  # for the other aims, which the report sets beside the allocation
+
+
+@routes.get("/downloads")
+def show() -> str:
+    state = space().state
+    result = state.run and space().result(state.run)
+    has_report = state.run is not None and ("report", state.run.result) in space().made
+    return page(
+        "downloads",
+        "downloads",
+        result=result,
+        pending=pending(state.run) if state.run else [],
+        has_report=has_report,
+        is_report_due=has_report and "report" in request.args,
+        command=command(state.aim, previous_name(space())),
+        resume=command_line(["superstable", "app", str(space().folder / PLAN)]),
+    )
+
+
+def _attachment(content: bytes, name: str) -> Response:
+    return send_file(BytesIO(content), as_attachment=True, download_name=name)
+
+
+def _written(item: Result | Questions, name: str) -> Response:
+    with TemporaryDirectory() as folder:
+        write(item, path := Path(folder, name))
+        return _attachment(path.read_bytes(), name)
+
+
+@routes.get("/downloads/allocation.xlsx")
+def workbook() -> Response:
+    return _written(finished("downloads")[1], "allocation.xlsx")
+
+
+@routes.get("/downloads/questions.xlsx")
+def questions() -> Response:
+    found = remedies_of(finished("downloads")[0])
+    if found is None or found.questions is None:
+        raise InputError("Look for remedies first, in step 5")
+    return _written(found.questions, "questions.xlsx")
+
+
+@routes.get("/downloads/scheme.zip")
+def scheme() -> Response:
+    return _attachment(zipped(space()), "scheme.zip")
+
+
+@routes.post("/downloads/report")
+def make_report() -> Response:
+    own, (run, result) = space(), finished("downloads")
+
+    def done(path: Path) -> None:
+        own.made["report", run.result] = path
+
+    arguments = (result, own.folder / own.folder.new_place("report.html"))
+    seconds, then = min(REPORT_SECONDS, own.state.aim.time_limit), url_for(".show", report=1)
+    return start("Writing the report", searches.report, arguments, seconds, done, then)
+
+
+@routes.get("/downloads/report.html")
+def report() -> Response:
+    if (path := space().made.get(("report", finished("downloads")[0].result))) is None:
+        raise InputError("Make the report first, in step 6")
+    return _attachment(path.read_bytes(), "report.html")

@@ -1,0 +1,111 @@
+"""The library speaks of flags, doctors and hospitals. A page speaks of its fields and people."""
+
+import re
+
+from ..phrases import Words, capitalised, plural
+
+FILE_LABELS = {
+    "doctors": "Doctors' choices",
+    "capacities": "Hospitals and their seats",
+    "hospitals": "Hospitals' rankings of the doctors",
+    "supervisors": "Supervisors and their limits",
+    "doctor-capacities": "How many places each doctor needs",
+    "rules": "A sheet of rules",
+    "previous": "An allocation that is already published",
+    "answers": "A filled-in sheet of questions",
+}
+ROLE_LABELS = {
+    "names": "Name",
+    "choices": "Choice",
+    "ranking": "Whole list, best first",
+    "grid": "Rank or score",
+    "priority": "Mark or priority",
+    "capacity": "Seats",
+    "minimum": "Minimum size",
+    "doctor": "Doctor",
+    "hospital": "Hospital",
+    "doctor-value": "Doctor's rank or score",
+    "hospital-value": "Hospital's rank or score",
+    "supervisor": "Supervisor",
+    "offers": "Their hospitals",
+    "team": "Team",
+    "fixed": "Fixed place",
+    "group": "Group, kept together",
+    "category": "Category, for quotas",
+    "most-open": "Most that may run",
+    "sent": "Time sent",
+    "identity": "Email or id",
+    "ignore": "Not used",
+}
+# The options of reading that have a field, by keyword.
+OPTION_LABELS = {
+    "unacceptable": "Answers that mean “never”",
+    "grades": "Answers in words, best first",
+    "round": "Decimal places to keep",
+    "aliases": "Other spellings",
+    "where": "Only rows where",
+    "places": "Places for each doctor",
+    "decimal": "Decimal mark",
+    "encoding": "Text encoding",
+}
+OFF_LIST_LABEL = "Place doctors off their list rather than nowhere"
+_FIELDS = OPTION_LABELS | {
+    "alias": OPTION_LABELS["aliases"],
+    "lines": "Lines that count",
+    "sheet": "Sheet",
+    "scores": "Higher is better",
+    "ranks": "Lower is better",
+    "no-header": "Header line",
+    "rows": "Each row is",
+    "indifferent": "no preferences",
+    "choices": ROLE_LABELS["choices"],
+    "ignore": ROLE_LABELS["ignore"],
+    "capacity": "Seats wherever no figure is given",
+    "minimum": "Minimum wherever no figure is given",
+    "even": "Keep sizes within",
+    "points": "Points for each choice",
+    "time-limit": "Longest search",
+    "seed": "Lottery number",
+    "stability": "Put the aim before freedom from ties",
+    "unlisted-last": OFF_LIST_LABEL,
+    **FILE_LABELS,
+}
+_QUOTED = r"""(?<!\w)(?:'[^']*'|"[^"]*")(?!\w)"""  # the user's own text, which stays as it is
+_FLAG = re.compile(
+    rf"{_QUOTED}|(?<!\S)--(?P<flag>[a-z-]+)(?: (?P<role>[a-z-]+)=(?P<header>'[^']*'|[^\s,.)]+)"
+    r"| (?:FILE|NAME|HEADER|doctors|hospitals|both|weak)\b| (?P<figure>-?\d+(?:[.,]\d+)*)\b)?"
+)
+_SIDE = re.compile(rf"{_QUOTED}|(?<![\w/-])(doctor|hospital)(s?)\b(?![-_=]|\.\w)")
+_TITLE = re.compile(r"^(Doctor|Hospital)")
+
+
+def in_their_words(text: str, words: Words) -> str:
+    """For a label or a message of reading. A result's sentences have the right nouns already."""
+
+    def noun(found: re.Match[str]) -> str:
+        if not found[1]:
+            return found[0]
+        own = words.doctor if found[1] == "doctor" else words.hospital
+        return plural(own) if found[2] else own
+
+    return _SIDE.sub(noun, text)
+
+
+def label(text: str, words: Words) -> str:
+    return capitalised(in_their_words(_TITLE.sub(lambda found: found[0].lower(), text), words))
+
+
+def without_flags(text: str, words: Words) -> str:
+    """Each flag that a field stands for gives way to that field's label."""
+
+    def field(found: re.Match[str]) -> str:
+        if found["flag"] == "column" and found["role"] in ROLE_LABELS:
+            column = "its column" if found["header"] == "HEADER" else found["header"]
+            return f"{column} the role “{label(ROLE_LABELS[found['role']], words)}”"
+        if found["flag"] not in _FIELDS or found["role"]:
+            return found[0]
+        name = f"“{label(_FIELDS[found['flag']], words)}”"
+        return f"{found['figure']} under {name}" if found["figure"] else name
+
+    text = _FLAG.sub(field, text)
+    return re.sub(r"\b(?:give|add) (?=“)", "use ", text).replace(" See `inspect` for why.", "")
