@@ -51,7 +51,7 @@ def explain(
     with progress("explaining"):
         if stability is not None:
             about = ss.solve(instance, typed(stability), seed=seed, time_limit=time_limit)
-        elif result is None and (delete or agent) and not trace:
+        elif delete:
             about = ss.repair(instance, typed(delete), time_limit=time_limit)
         explanation = ss.explain(
             instance, agent, result=about, trace=trace, seed=seed, time_limit=time_limit

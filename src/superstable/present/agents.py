@@ -1,5 +1,6 @@
 """One agent's view of a result: what it got, and why not something better."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -10,12 +11,16 @@ from ..market.levels import levels_of, limits_over, own_depth
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, ends, is_plain, pair_at
 from ..market.lookup import spoken_names, spoken_supervisors
 from ..market.nested import upper_quotas
-from ..market.rules import Forbidden
+from ..market.rules import Forbidden, Rule
 from ..phrases import counted, listing, ordinal
+from ..results.allocation_summary import move_phrase
+from ..results.goals import BLANK, choice_numbers
 from ..results.questions import DeleteQuestion
-from ..results.record import changed_market
+from ..results.record import changed_market, changes_since, off_list_pairs
 from ..results.result import Result
 from .facts import Fact, Section, fact_about
+
+OFF_THE_LIST = "Off the list"
 
 
 class Outlook:
@@ -35,77 +40,100 @@ class Outlook:
 
     def placement(self, side: int, agent: int) -> list[Section]:
         """What an agent who was not deleted got, and each choice that it would not mind instead."""
-        lists, name = self.market[side], self.names[side][agent]
-        partners, bar = (
-            self.partners(side, agent),
-            rank_to_beat(self.market, self.result.chosen, side)[agent],
+        name, partners = self.names[side][agent], self.partners(side, agent)
+        bar = rank_to_beat(self.market, self.result.chosen, side)[agent]
+        got = (self._got(side, agent), *self._circumstances(side, agent))
+        # Once placed off their list, a doctor has no reason to ask about the rest that are off it.
+        facts = tuple(
+            fact._replace(text=f"{label}: {fact.text}")
+            for rank, fact in sorted(self._reasons(side, agent, bar), key=lambda reason: reason[0])
+            if (label := self._label(side, agent, rank)) != OFF_THE_LIST or rank < bar
         )
-        got = self.names[1 - side].phrase(partners)
+        if self.market[side].capacity[agent] == 0:
+            otherwise = f"{name} can take nobody."
+        elif len(partners):
+            otherwise = f"{name} lists no other {self.words.one(1 - side)} that is as good."
+        else:
+            otherwise = f"{name} lists nobody."
+        facts = facts or (Fact("remark", otherwise),)
+        return [Section(f"What {name} got", got), Section("Why not a better choice", facts)]
+
+    def _got(self, side: int, agent: int) -> Fact:
+        lists, name, result = self.market[side], self.names[side][agent], self.result
+        partners = self.partners(side, agent)
+        got, off = self.names[1 - side].phrase(partners), ends(self.market, off_list_pairs(result))
+        unlisted = self.names[1 - side].phrase(off[1 - side][off[side] == agent])
         if side != DOCTORS:
             seats = counted(int(lists.capacity[agent]), "seat")
             text = f"{name} has {seats} and took {got or 'nobody'}."
+            text += f" {unlisted} did not list it." * bool(unlisted)
         elif lists.capacity[agent] != 1:
             places = counted(int(lists.capacity[agent]), "place")
             text = f"{name} has {places} to fill and got {got or 'none'}."
+            text += f" {name} did not list {unlisted}." * bool(unlisted)
+        elif unlisted:
+            text = f"{name} is placed at {got}, which is off their list."
         elif len(partners):
-            text = f"{name} is placed at {got}, {ordinal(bar + 1)} choice."
+            rank = lists.rank[result.chosen[self.matched[side] == agent][0]]
+            text = f"{name} is placed at {got}, their {ordinal(rank + 1)} choice."
         else:
             text = f"{name} is unmatched."
-        if ahead := self.result.tie_breaks[SIDES[side]].get(
-            self.result.instance.names[side][agent]
-        ):
-            text += (
-                f" It rests on {name} breaking a tie in favour of {listing(ahead, len(ahead), 4)}."
-            )
-        placed = self.fact("placed", text, side, agent, partners)
-        reasons = [
-            (lists.rank[at], self._why_not(side, agent, at, lists.rank[at] < bar))
-            for at in lists.of(agent)
-            if lists.rank[at] <= bar and lists.partner[at] not in partners
-        ]
+        if ahead := result.tie_breaks[SIDES[side]].get(result.instance.names[side][agent]):
+            favoured = listing(ahead, len(ahead), 4)
+            text += f" The matching rests on {name} breaking a tie in favour of {favoured}."
         if side == HOSPITALS and len(partners) < lists.capacity[agent]:
             limit = agent
             for depth, level in list(enumerate(levels_of(lists)))[own_depth(lists) + 1 :]:
                 limit = int(np.asarray(level.around)[limit])
                 if full := self._full(depth, limit):
-                    placed = placed._replace(text=f"{text} Its {full[0]}.")
-        unreturned = self.result.instance.unreturned[side]
-        for at in np.flatnonzero((unreturned.owner == agent) & (unreturned.rank <= bar)):
-            other = unreturned.partner[at]
-            text = f"{self.names[1 - side][other]} does not list {name} as acceptable."
-            reasons.append((unreturned.rank[at], self.fact("not listed", text, side, agent, other)))
-        reasons += [reason for reason in self._forbidden(side, agent) if reason[0] <= bar]
-        facts = tuple(
-            fact._replace(text=f"{ordinal(rank + 1)} choice: {fact.text}")
-            for rank, fact in sorted(reasons, key=lambda reason: reason[0])
-        )
-        if not facts:
-            closed = lists.capacity[agent] == 0
-            text = f"{name} lists no other {self.words.one(1 - side)} that is as good."
-            if not len(partners):
-                text = (
-                    f"{name} can take nobody." if len(lists.of(agent)) else f"{name} lists nobody."
-                )
-            facts = (Fact("remark", "It is closed." if closed else text),)
-        return [Section(f"What {name} got", (placed,)), Section("Why not a better choice", facts)]
+                    text += f" Its {full[0]}."
+        return self.fact("placed", text, side, agent, partners)
 
-    def _forbidden(self, side: int, agent: int) -> list[tuple[int, Fact]]:
-        """The agent's choices that a rule forbids, each with its rank."""
-        instance, lists = self.result.instance, self.market[side]
-        found: list[tuple[int, Fact]] = []
-        stated = (instance.unruled or instance).market[side]
-        own = np.array(stated.of(agent), int)
-        for at in own[~np.isin(stated.partner[own], lists.partner[lists.of(agent)])]:
+    def _circumstances(self, side: int, agent: int) -> Iterator[Fact]:
+        """What else bore on the agent's place: a blank form, or a previous allocation."""
+        if side != DOCTORS:
+            return
+        instance, name = self.result.instance, self.names[side][agent]
+        if BLANK in choice_numbers(instance)[self.market[side].of(agent)]:
+            yield Fact("remark", f"{name} made no choice.")
+        changes, own = changes_since(self.result), instance.doctors[agent]
+        if changes is None:
+            return
+        if move := next((move for move in changes.moves if move.doctor == own), None):
+            yield self.fact("moved", f"Moved: {move_phrase(self.result, move)}.", side, agent)
+        else:
+            what = "keeps their place from" if own in changes.before else "had no place in"
+            yield self.fact("not moved", f"{name} {what} the previous allocation.", side, agent)
+
+    def _label(self, side: int, agent: int, rank: int) -> str:
+        stated = self.result.instance.unruled or self.result.instance
+        if side == DOCTORS and stated.off_list is not None:
+            own = np.array(stated.market[side].of(agent), int)
+            if np.any(stated.off_list[own] & (stated.market[side].rank[own] == rank)):
+                return OFF_THE_LIST
+        return f"{ordinal(rank + 1)} choice"
+
+    def _reasons(self, side: int, agent: int, bar: int) -> Iterator[tuple[int, Fact]]:
+        """For each choice down to the rank `bar` that the agent lacks: its rank, and why."""
+        instance, lists, name = self.result.instance, self.market[side], self.names[side][agent]
+        partners, stated = self.partners(side, agent), (instance.unruled or instance).market[side]
+        for at in lists.of(agent):
+            if lists.rank[at] <= bar and lists.partner[at] not in partners:
+                yield lists.rank[at], self._why_not(side, agent, at, lists.rank[at] < bar)
+        lost, own = instance.unreturned[side], np.array(stated.of(agent), int)
+        for at in np.flatnonzero((lost.owner == agent) & (lost.rank <= bar)):
+            if (other := lost.partner[at]) not in stated.partner[own]:  # a fixed place adds a pair
+                text = f"{self.names[1 - side][other]} does not list {name} as acceptable."
+                yield lost.rank[at], self.fact("not listed", text, side, agent, other)
+        forbidden = own[~np.isin(stated.partner[own], lists.partner[lists.of(agent)])]
+        for at in forbidden[stated.rank[forbidden] <= bar]:
             doctor, hospital = (agent, int(stated.partner[at]))[:: 1 - 2 * side]
-            rule = Forbidden(instance.names[DOCTORS][doctor], instance.names[HOSPITALS][hospital])
-            text = f"A rule says that {rule.words(self.words)}."
-            found.append(
-                (
-                    int(stated.rank[at]),
-                    self.fact("forbidden", text, side, agent, stated.partner[at]),
-                )
-            )
-        return found
+            rule = Forbidden(instance.doctors[doctor], instance.hospitals[hospital])
+            text = self._says(rule)
+            yield stated.rank[at], self.fact("forbidden", text, side, agent, stated.partner[at])
+
+    def _says(self, rule: Rule) -> str:
+        return f"A rule says that {rule.words(self.words)}."
 
     def _why_not(self, side: int, agent: int, at: int, would_gain: bool) -> Fact:
         lists, theirs = self.market[side], self.market[1 - side]

@@ -9,6 +9,7 @@ from ..market.lookup import spoken_names
 from ..matching.poset import rotation_poset
 from ..matching.procedure import propose
 from ..phrases import listing, ordinal
+from ..results.goals import OFF_LIST, choice_numbers
 from ..results.result import Result
 from ..results.verdicts import verdict
 from .facts import Fact, Section, fact_about
@@ -37,8 +38,11 @@ def agent_choice(instance: Instance, side: int, agent: int) -> Section:
     own = np.sort(position_of(market, side, pairs[ends(market, pairs)[side] == agent]))
     partners, name = market[side].partner[own], names[side][agent]
     if agent in ends(market, poset.left)[side]:
-        ranked = zip(names[1 - side].take(partners), market[side].rank[own].tolist(), strict=True)
-        options = (f"{partner} ({ordinal(rank + 1)} choice)" for partner, rank in ranked)
+        choices = choice_numbers(instance)[own] if side == DOCTORS else market[side].rank[own] + 1
+        options = (
+            f"{partner} ({f'{ordinal(choice)} choice' if choice > 0 else OFF_LIST})"
+            for partner, choice in zip(names[1 - side].take(partners), choices, strict=True)
+        )
         text = f"The possible partners of {name} are {listing(options, len(own), PARTNERS_SHOWN)}."
     else:
         text = f"{name} gets the same in every super-stable matching, so fairness played no part."
