@@ -14,7 +14,7 @@ from ..market.lookup import named_pairs
 from ..matching.lattice import Lattice
 from ..phrases import counted
 from ..results.document import FORMAT
-from .result_tables import Rows
+from .result_tables import Rows, choice_cells
 
 MOST_WORKBOOK_ROWS = 100_000
 
@@ -48,10 +48,10 @@ def lattice_sheets(lattice: Lattice) -> dict[str, Rows]:
     return sheets
 
 
-def _cells(lattice: Lattice, pairs: Ints) -> list[tuple[str, str, int, int]]:
+def _cells(lattice: Lattice, pairs: Ints) -> list[tuple[str, str, int | str, int]]:
     doctors, hospitals = lattice.instance.market
     choices = (
-        (doctors.rank[pairs] + 1).tolist(),
+        choice_cells(lattice.instance, pairs),
         (hospitals.rank[doctors.mirror[pairs]] + 1).tolist(),
     )
     named = named_pairs(lattice.instance, pairs)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays.basics import Ints
 from ..check.rules import Placement, is_kept
 from ..market.instance import Instance
 from ..market.kinds import FAIRNESSES
@@ -76,11 +77,15 @@ def _with_carried(instance: Instance, rows: Rows) -> Rows:
     yield from ((*row, *texts.get(row[DOCTORS], [""] * len(columns))) for row in rows)
 
 
+def choice_cells(instance: Instance, pairs: Ints) -> list[int | str]:
+    numbers = choice_numbers(instance)[pairs].tolist()
+    return [number if number > 0 else OFF_LIST for number in numbers]
+
+
 def allocation_rows(result: Result) -> Rows:
     """A row for each doctor, each deleted hospital, each change of seats and each tie-break."""
     words, deleted = result.instance.words, result.deleted
-    numbers = choice_numbers(result.instance)[result.chosen].tolist()
-    choices = (number if number > 0 else OFF_LIST for number in numbers)
+    choices = choice_cells(result.instance, result.chosen)
     rows = chain(
         [] if result.found else [("", "", result.status, "", "")],
         ((*pair, "matched", at, "") for pair, at in zip(result.matching, choices, strict=True)),

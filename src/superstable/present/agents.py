@@ -121,7 +121,7 @@ class Outlook:
             if lists.rank[at] <= bar and lists.partner[at] not in partners:
                 yield lists.rank[at], self._why_not(side, agent, at, lists.rank[at] < bar)
         lost, own = instance.unreturned[side], np.array(stated.of(agent), int)
-        for at in np.flatnonzero((lost.owner == agent) & (lost.rank <= bar)):
+        for at in np.flatnonzero((lost.owner == agent) & (lost.rank <= bar)).tolist():
             if (other := lost.partner[at]) not in stated.partner[own]:  # a fixed place adds a pair
                 text = f"{self.names[1 - side][other]} does not list {name} as acceptable."
                 yield lost.rank[at], self.fact("not listed", text, side, agent, other)

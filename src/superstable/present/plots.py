@@ -12,7 +12,7 @@ from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..results.record import changed_market
 from ..results.result import Frontier, Result
-from .bands import bands
+from .bands import OFF_THE_LIST, bands
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,7 +99,10 @@ def plot_ranks(results: Result | Mapping[str, Result]) -> "Figure":
 
 @in_house_style
 def plot_market(instance: Instance, result: Result | None = None) -> "Figure":
-    """Draw a market of up to 40 agents a side, with a result's matching and deletions on it."""
+    """Draw a market of up to 40 agents a side, with a result's matching and deletions on it.
+
+    A place off a doctor's list is dashed.
+    """
     from .canvas import INK, LOSS, MUTED, canvas, label, literal
 
     tallest = max(1, *map(len, instance.names))
@@ -111,9 +114,13 @@ def plot_market(instance: Instance, result: Result | None = None) -> "Figure":
     ]
     chosen, removed = (result.chosen, result.removed) if result else (NOTHING, (NOTHING, NOTHING))
     faint = min(0.8, 60 / max(1, instance.pair_count) + 0.1)
-    for pairs, colour, width, alpha in (
-        (np.arange(instance.pair_count), MUTED, 0.7, faint),
-        (chosen, INK, 2, 1),
+    off = (
+        np.zeros(instance.pair_count, np.bool_) if instance.off_list is None else instance.off_list
+    )
+    for pairs, colour, width, alpha, style in (
+        (np.flatnonzero(~off), MUTED, 0.7, faint, "solid"),
+        (chosen[~off[chosen]], INK, 2, 1, "solid"),
+        (chosen[off[chosen]], OFF_THE_LIST, 2, 1, "dashed"),
     ):
         doctor, hospital = ends(instance.market, pairs)
         lines = np.stack(
@@ -125,6 +132,7 @@ def plot_market(instance: Instance, result: Result | None = None) -> "Figure":
             color=colour,
             linewidth=width,
             alpha=alpha,
+            linestyle=style,
         )
     market = changed_market(result) if result else instance.market
     for side, names in enumerate(instance.names):
