@@ -271,8 +271,8 @@ def test_the_report_gives_the_same_advice(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     case = case_of(*FIRM_BUT_SMALL)
     run("report", "m.json", "--aim", "first-choices", "-o", "page.html")
-    page = html.unescape(Path("page.html").read_text("utf-8"))
-    commands = re.findall(r"<code>superstable (allocate .*? --aim (\S+).*?)</code>", page)
+    page = html.unescape(re.sub("</?span>", "", Path("page.html").read_text("utf-8")))
+    commands = re.findall(r'"command">superstable (allocate .*? --aim (\S+).*?)</code>', page)
     assert [aim for _, aim in commands] == ["placed", "first-choices", "worst-first"]
     for command, aim in commands[:2]:
         case.assert_follows(aim, answer(*words_of(command)))

@@ -1,11 +1,13 @@
 import io
 import shutil
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import superstable as ss
+from superstable.present.bands import CHOICE_COLOURS
 from tests.markets import build, extended_markets
 
 MARKUP = '</script><img src="x" onerror="alert(1)">'
@@ -105,3 +107,15 @@ def test_plots_are_figures_whose_labels_are_literal(instance):
     assert figures[1].axes[0].get_yticklabels()[0].get_text() == NAMES[1]
     with pytest.raises(ss.InputError, match="at most 40"):
         ss.plot_market(ss.generate(50))
+
+
+def test_neighbouring_choices_differ_in_lightness():
+    """By WCAG's contrast ratio, so that they also differ in print and without colour vision."""
+
+    def luminance(colour):
+        linear = ((int(colour[at : at + 2], 16) / 255 + 0.055) / 1.055 for at in (1, 3, 5))
+        return sum(w * v**2.4 for w, v in zip((0.2126, 0.7152, 0.0722), linear, strict=True)) + 0.05
+
+    ratios = [max(pair) / min(pair) for pair in pairwise(map(luminance, CHOICE_COLOURS))]
+    assert ratios[0] > 3
+    assert min(ratios) > 1.5

@@ -22,13 +22,13 @@ def on_ties(found: Survey) -> str:
             f"It places {placed_phrase(found.firm)}."
         )
     else:
-        text = "No allocation of this market stays stable under every way of breaking the ties."
+        text = "Yes. No allocation of this market stays stable however the ties are broken."
     if shown.found and not is_firm:
         losers, words = len(tie_losses(shown)[0]), shown.instance.words
         who = words.count(DOCTORS, losers) if losers else f"no {words.doctor}"
         text += f" In this page's allocation, {who} lost a better place on a tie."
     if ties and ties.found:
-        text += f" An allocation that rests on no tie would mean {change_phrase(ties)}."
+        text += f" The ties would be irrelevant after {change_phrase(ties)}."
     return text
 
 

@@ -10,6 +10,13 @@ from ..results.result import Result
 from .bands import bands
 from .survey import LOTTERY, SHOWN, Survey
 
+TITLE = {
+    "placed": "Most placed",
+    "first-choices": "Most 1st choices",
+    "worst-first": "Worst off first",
+    "points": "Most points",
+    "lottery": "Improved lottery",
+}
 MEANING = {
     "placed": "Places the most, then has the best average choice.",
     "first-choices": "Gives the most 1st choices, then the most 2nd choices, and so on.",
@@ -28,9 +35,9 @@ class Typed(NamedTuple):
 
 
 def _label(question: AllocateQuestion, found: Survey) -> str:
-    label = f"Aim {question.aim}"
+    label = TITLE[question.aim]
     if sum(other.aim == question.aim for other in found.aims) > 1:
-        label += f" {_points(question)}"
+        label += f" ({_points(question)})"
     return label
 
 
@@ -58,7 +65,7 @@ def comparison(found: Survey, typed: Typed) -> dict[str, Any]:
     )
     own = next((q for q, result in found.aims.items() if result is found.shown), None)
     return {
-        "heads": [(label, f"aim {own.aim}" if own and label == SHOWN else "") for label in results],
+        "heads": [(label, TITLE[own.aim] if own and label == SHOWN else "") for label in results],
         "rows": [(label, cells) for label, cells in rows if set(cells) != {"0"}],
         "aims": [
             {
@@ -70,6 +77,7 @@ def comparison(found: Survey, typed: Typed) -> dict[str, Any]:
             }
             for question, result in found.aims.items()
         ],
+        "alike": len(columns) > 1 and all(len(set(cells)) == 1 for _, cells in rows),
         "revises": any(question.previous is not None for question in found.aims),
     }
 
@@ -83,14 +91,15 @@ def _meaning(question: AllocateQuestion, shown: Result) -> str:
     return meaning
 
 
-def _command(question: AllocateQuestion, shown: Result, typed: Typed) -> str:
-    words = ["superstable allocate", typed.source, "--aim", question.aim]
-    words += ["--points", _points(question)] if question.points else []
+def _command(question: AllocateQuestion, shown: Result, typed: Typed) -> list[str]:
+    """In pieces, each of which should stay on one line."""
+    words = ["superstable allocate", *typed.source.split(" "), f"--aim {question.aim}"]
+    words += [f"--points {_points(question)}"] if question.points else []
     if question.previous is not None:
         words += ["--previous", typed.previous]
     elif not shown.instance.rulebook and question.aim not in ("worst-first", "points"):
         words.append("--stability weak")
-    return " ".join(words + ["--seed", str(question.seed)] * bool(question.seed))
+    return words + [f"--seed {question.seed}"] * bool(question.seed)
 
 
 def _figures(result: Result, points: tuple[int, ...]) -> dict[str, str]:

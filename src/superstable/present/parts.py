@@ -16,6 +16,7 @@ from ..results.allocation_summary import remedy
 from ..results.questions import AllocateQuestion
 from ..results.record import (
     changes_since,
+    closed_hospitals,
     follows_rules,
     off_list_pairs,
     tie_losses,
@@ -57,6 +58,7 @@ def templates(*others: "jinja2.BaseLoader") -> "jinja2.Environment":
 def page_parts(result: Result) -> dict[str, Any]:
     """What each macro of parts.html takes. A part that the result lacks is empty."""
     instance, settled = result.instance, guarantees(result)
+    ranked = bool(instance.market[HOSPITALS].rank.any())
     losers = instance.names[DOCTORS].take(tie_losses(result)[0])
     return {
         "words": instance.words,
@@ -69,7 +71,8 @@ def page_parts(result: Result) -> dict[str, Any]:
         "chart": chart({"": result}) if result.found else None,
         "moves": _moves(result),
         "rules": _rules(result),
-        "rosters": _rosters(result) if result.found else [],
+        "rosters": _rosters(result, ranked) if result.found else [],
+        "ranked": ranked,
         "hospital_count": len(instance.names[HOSPITALS]),
         "supervisors": supervisor_loads(result)[:MOST_ROWS] if result.found else [],
         "supervisor_count": len(instance.supervisor_names or ()),
@@ -102,8 +105,12 @@ def _lead(result: Result) -> list[str]:
     if follows_rules(result):
         count = len(instance.rulebook)
         lines.append("The rule is kept." if count == 1 else f"All {count:,} rules are kept.")
+        if len(closed := closed_hospitals(result)):
+            which = instance.names[HOSPITALS].phrase(closed, NAMES_IN_THE_LEAD)
+            lines.append(f"Closed ({len(closed):,}): {which}.")
     if not result.stable:
-        lines.append(f"It is not stable: {len(result.objecting):,} could object.")
+        objectors = instance.words.count(DOCTORS, len(result.objecting))
+        lines.append(f"This allocation is not stable: {objectors} could object.")
     return lines + ignoring(result.ignored_rules)
 
 
@@ -176,7 +183,7 @@ def _rules(result: Result) -> dict[str, Any] | None:
     }
 
 
-def _rosters(result: Result) -> list[tuple[str, ...]]:
+def _rosters(result: Result, ranked: bool) -> list[tuple[str, ...]]:
     seats, names, rows = rosters(result), result.instance.names, list[tuple[str, ...]]()
     bounds, off_list = np.append(0, np.cumsum(seats.filled)).tolist(), set(result.off_list)
     for at, hospital in enumerate(islice(names[HOSPITALS], MOST_ROWS)):
@@ -185,12 +192,13 @@ def _rosters(result: Result) -> list[tuple[str, ...]]:
             name + " (off their list)" * ((name, hospital) in off_list)
             for name in names[DOCTORS].take(taken[:MOST_LISTED])
         )
+        cutoff = f"Its {ordinal(seats.cutoff[at])} rank" if seats.cutoff[at] else "None"
         rows.append(
             (
                 hospital,
                 f"{len(taken):,} of {seats.capacity[at]:,}",
-                f"Its {ordinal(seats.cutoff[at])} rank" if seats.cutoff[at] else "None",
-                listing(marked, len(taken), MOST_LISTED),
+                *[cutoff] * ranked,
+                listing(marked, len(taken), MOST_LISTED) or "Nobody",
             )
         )
     return rows

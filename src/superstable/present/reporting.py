@@ -122,7 +122,8 @@ def _figures(found: Survey, frontier_is_mild: bool) -> dict[str, list[tuple[str,
     instance = found.shown.instance
     many, figures = instance.words.many, []
     if found.shown.found and max(map(len, instance.names)) <= MOST_DRAWN:
-        caption = "Grey lines are acceptable pairs, and blue ones this allocation."
+        caption = "Grey lines are choices, and blue lines are the places in this allocation."
+        caption += " A dashed line is a place off the list." * bool(found.shown.off_list)
         figures.append(("drawing", caption, plot_market(instance, found.shown)))
     if found.frontier:
         caption = f"Sparing {many(DOCTORS)} costs {many(HOSPITALS)}. Each point is a deletion."

@@ -70,6 +70,9 @@ for (const option of data.options) picker.add(new Option(option.label));
 picker.addEventListener("change", choose);
 search.addEventListener("input", () => draw(PAGE));
 more.addEventListener("click", () => draw(shown * 4));
-addEventListener("beforeprint", () => draw(MOST_PRINTED));
+addEventListener("beforeprint", () => {
+  for (const part of document.querySelectorAll("#rules details, #guarantees details")) part.open = true;
+  draw(MOST_PRINTED);
+});
 addEventListener("afterprint", () => draw(PAGE));
 choose();
