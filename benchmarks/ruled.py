@@ -32,7 +32,8 @@ def _goals(result):
 
 def _teams_source(folder, groups):
     source = [folder / "students.csv", "--capacities", folder / "projects.csv"]
-    return source + ["--column", "minimum=min"] + ["--column", "group=group"] * groups
+    source += ["--indifferent", "hospitals", "--column", "minimum=min"]
+    return source + ["--column", "group=group"] * groups
 
 
 def teams():

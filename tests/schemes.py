@@ -1,5 +1,6 @@
 """Random small schemes with rules."""
 
+import json
 import random
 from dataclasses import replace
 
@@ -71,6 +72,34 @@ def instance_of(scheme):
     market = scheme.market
     extras = {"doctor_capacities": market.places, "supervisors": market.supervisors}
     return ss.Instance.from_dicts(*market.dicts, **extras, rules=scheme.rules)
+
+
+def with_off_list(seed, scheme, path):
+    """The scheme with some doctors' last tie off their list, and its instance from a file."""
+    rng, market = random.Random(seed), scheme.market
+    ss.write(instance_of(scheme), path)
+    document = json.loads(path.read_text())
+    last = {d: len(ties) for d, ties in market.doctors.items() if ties and rng.random() < 0.6}
+    path.write_text(json.dumps(document | {"off_list_from": last}))
+    off = frozenset((d, h) for d, h in market.pairs if market.rank[d][h] + 1 == last.get(d))
+    return replace(scheme, off_list=off), ss.read(path)
+
+
+def random_teams(seed, students, ranked=False):
+    """A course of middle size, with minimums and friends."""
+    rng = random.Random(seed)
+    projects = [f"p{number}" for number in range(students // 3)]
+    least = {project: rng.choice([3, 4]) for project in projects}
+    lists, groups = {}, []
+    while len(lists) < students:
+        group = [f"s{len(lists) + k}" for k in range(rng.choice([1, 1, 1, 1, 2, 3]))]
+        lists |= dict.fromkeys(group, rng.sample(projects, 4))
+        groups += [group] * (len(group) > 1)
+    listers = {p: [s for s in lists if p in lists[s]] for p in projects}
+    rankings = {p: own if ranked or not own else [own] for p, own in listers.items()}
+    seats = {project: least[project] + rng.randint(0, 2) for project in projects}
+    rules = {"minimums": least, "together": groups}
+    return ss.Instance.from_dicts(lists, rankings, seats, rules=rules)
 
 
 def random_previous(seed, scheme):

@@ -10,18 +10,19 @@ from superstable.allocation.ruled import knapsacks, search
 from superstable.optimize import narrowing
 from tests.brute_rules import each_rule
 from tests.markets import assert_verifies
-from tests.schemes import KINDS, instance_of, random_previous, random_scheme
+from tests.schemes import KINDS, instance_of, random_previous, random_scheme, with_off_list
 
 CASES = int(os.environ.get("EXAMPLES", "150"))
 AIMS = ("placed", "placed", "first-choices", "worst-first", "points")
 
 
-def assert_is_best(scheme, seed, aim=None, previous=None):
+def assert_is_best(scheme, seed, aim=None, previous=None, instance=None):
     rng = random.Random(seed)
     aim = aim or rng.choice(AIMS)
     points = sorted(rng.choices(range(8), k=rng.randint(1, 3)), reverse=True) * (aim == "points")
+    instance = instance_of(scheme) if instance is None else instance
     result = ss.allocate(
-        instance_of(scheme), aim, stability="weak", seed=seed, points=points, previous=previous
+        instance, aim, stability="weak", seed=seed, points=points, previous=previous
     )
     assert_verifies(result)
     assert str(result)
@@ -77,6 +78,16 @@ def test_a_previous_allocation(kinds):
         assert_is_best(scheme, seed, previous=random_previous(seed, scheme))
 
 
+@pytest.mark.parametrize("kinds", [[], None])
+def test_places_off_the_list(kinds, tmp_path):
+    for seed in range(CASES // 4):
+        scheme, instance = with_off_list(seed, random_scheme(seed, kinds), tmp_path / "m.json")
+        previous = None if seed % 3 else random_previous(seed, scheme)
+        result = assert_is_best(scheme, seed, previous=previous, instance=instance)
+        marked = {tuple(pair) for pair in result.to_dict().get("off_list", ())}
+        assert marked == set(result.matching) & scheme.off_list, seed
+
+
 def test_the_methods_for_large_markets_agree(monkeypatch):
     monkeypatch.setattr(search, "HEURISTICS_FROM_PAIRS", 1)
     monkeypatch.setattr(search, "REOPENING_WORK", 40)
@@ -86,7 +97,7 @@ def test_the_methods_for_large_markets_agree(monkeypatch):
     monkeypatch.setattr(knapsacks, "BOUND_STEPS", 40)
     monkeypatch.setattr(knapsacks, "ROUND_STEPS", 5)
     for seed in range(1000, 1000 + CASES // 2):
-        scheme = random_scheme(seed)
+        scheme = random_scheme(seed, None if seed % 4 else [])
         assert_is_best(scheme, seed, previous=random_previous(seed, scheme) if seed % 3 else None)
 
 

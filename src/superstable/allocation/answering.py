@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 from ..arrays.basics import NOTHING, Ints
+from ..check.blocking import is_stable
 from ..errors import InputError
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, ends, find_pairs, has_no_ties, is_plain
 from ..matching.strong import strong_matching
 from ..optimize.clock import Clock
-from ..results.goals import must_be_weak
+from ..results.goals import must_be_weak, sign
 from ..results.questions import AllocateQuestion, SolveQuestion
 from ..results.result import Result
 from .advising import advice
@@ -40,7 +41,7 @@ def _for_the_aim(instance: Instance, question: AllocateQuestion, clock: Clock) -
         raise InputError("--aim lottery cannot keep this market's rules; choose another aim")
     if instance.unruled is not None:
         brief = clock.share(WITHOUT_RULES_SHARE, "Without the rules")
-        free = _for_the_aim(instance.unruled, question, brief).chosen
+        free = (without := _for_the_aim(instance.unruled, question, brief)).chosen
     if not binds and question.previous is None:
         result = best_weak(instance, question, drawn_matching(instance, seed), seed, clock)
     else:
@@ -51,7 +52,20 @@ def _for_the_aim(instance: Instance, question: AllocateQuestion, clock: Clock) -
             pairs = find_pairs(instance.market, *ends(instance.unruled.market, free))
             starts.append(pairs[pairs >= 0])
         result = best_ruled(instance, question, starts, clock)
+        if free is not None and result.found and without.status != "solved":
+            free = _better_without_rules(without, result)
     return replace(result, without_rules=free) if result.found else result
+
+
+def _better_without_rules(without: Result, ruled: Result) -> Ints:
+    """The search with the rules may have done better, in a way that is stable without them."""
+    market = without.instance.market
+    pairs = find_pairs(market, *ends(ruled.instance.market, ruled.chosen))
+    theirs = {goal.name: goal.value for goal in ruled.goals}
+    gains = (sign(g.name) * (g.value - theirs.get(g.name, g.value)) for g in without.goals)
+    if next(filter(None, gains), 0) > 0 and (pairs >= 0).all() and is_stable(market, pairs, "weak"):
+        return pairs
+    return without.chosen
 
 
 def _drawn_strong(result: Result, seed: int, clock: Clock) -> Result:

@@ -60,7 +60,7 @@ class ClosingLottery:
             if not len(short):
                 return matching, closed
             share = size[short] / model.minimum[short] + (short == spared)
-            batch = len(short) if clock.expired else math.ceil(len(short) / 4)
+            batch = math.ceil(len(short) / (2 if clock.expired else 4))
             closed[short[np.argsort(share, kind="stable")[:batch]]] = True
 
     def first_closed(self) -> Iterator[Mask]:
