@@ -149,3 +149,12 @@ def test_the_sheet_of_the_second_file():
 def test_equal_stamps_name_both_lines():
     with pytest.raises(ss.InputError, match="lines 2 and 3"):
         ss.read(INPUTS / "faulty-forms" / "twice-same-stamp.csv", indifferent="hospitals")
+
+
+def test_a_blank_form_never_displaces_a_voter():
+    market = ss.read(
+        INPUTS / "faulty-forms" / "blank-form.csv", indifferent="hospitals", unlisted_last="doctors"
+    )
+    assert (len(market.doctors), len(market.hospitals), market.pair_count) == (3, 2, 6)
+    for seed in range(30):
+        assert {doctor for doctor, _ in ss.allocate(market, seed=seed).matching} == {"Ana", "Bo"}

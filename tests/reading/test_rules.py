@@ -1,5 +1,7 @@
 """Rules from options, columns and a sheet. In the texts, " / " ends a line."""
 
+import json
+
 import pytest
 
 import superstable as ss
@@ -198,3 +200,31 @@ def test_a_real_year_of_teams():
     )
     assert (market.capacities["P000"], rules(market)["minimums"]["P000"]) == (5, 3)
     assert ["S0002", "S0003", "S0004"] in rules(market)["together"]
+
+
+def test_the_pinned_market_is_the_pinned_scheme():
+    pinned, planned = ss.read(SCHEME.with_name("rules.json")), ss.read(SCHEME / "scheme.toml")
+    assert pinned == planned
+    assert rules(pinned) == rules(planned)
+
+
+@pytest.mark.parametrize(
+    ("name", "status"),
+    [("rules.allocate", "solved"), ("rules.previous", "solved"), ("clash.allocate", "infeasible")],
+)
+def test_results_of_format_3_still_open(name, status):
+    saved = SCHEME.with_name(f"{name}.json")
+    document = json.loads(saved.read_text("utf-8"))
+    assert (document["format"], document["status"]) == (3, status)
+    found = ss.verify(ss.read(saved.with_name(f"{name.split('.')[0]}.json")), saved)
+    assert found, str(found)
+
+
+@pytest.mark.parametrize("name", ["before.csv", "before.xlsx", "before.json"])
+def test_our_own_results_serve_as_the_previous_one(scheme, tmp_path, name):
+    market = scheme(carry="Id")
+    draws = [ss.allocate(market, seed=seed) for seed in range(6)]
+    assert len({tuple(draw.matching) for draw in draws}) > 1
+    for draw in draws:
+        ss.write(draw, tmp_path / name)
+        assert ss.allocate(market, previous=tmp_path / name).matching == draw.matching

@@ -53,3 +53,13 @@ def test_an_error_is_placed_in_a_table_with_margins(tmp_path, error):
                 ss.read(tmp_path / "book.xlsx")
         else:
             assert f"E5 {error}" in ss.read(tmp_path / "book.xlsx").notes[0]
+
+
+def test_many_nearly_empty_sheets_are_refused_before_any_is_loaded(tmp_path, monkeypatch):
+    with xlsxwriter.Workbook(tmp_path / "many.xlsx") as book:
+        for sheet in [book.add_worksheet() for _ in range(40)]:
+            sheet.write("A1", "Name")
+            sheet.write("ALL4900", "x")
+    monkeypatch.delattr("fastexcel.read_excel")
+    with pytest.raises(ss.InputError, match="reaches to ALL4900"):
+        ss.read(tmp_path / "many.xlsx", indifferent="hospitals")
