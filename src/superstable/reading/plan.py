@@ -126,7 +126,7 @@ class Part:
     places: tuple[int, ...] | None = _key("the place of each column of choices", int, many=True)
     items: tuple[str, ...] | None = _key("whom each column of the grid is about", many=True)
     brackets: str | None = _key("what the 4 of Kiln (4) is", str, ("seats", "name"))
-    split: tuple[str, ...] | None = _key("these part the names in a cell, as ; does", many=True)
+    split: tuple[str, ...] | None = _key("these part names, as ; does; # is a number", many=True)
     blanks: tuple[str, ...] | None = _key("cells that mean no answer", many=True)
     unlimited: tuple[str, ...] | None = _key("capacities that mean no limit", many=True)
     repeats: str | None = _key("for a name with several rows", str, REPEATS)

@@ -96,6 +96,9 @@ def _are_one_person(planned: Planned, groups: list[list[int]]) -> bool:
                 [
                     setting("several people", planned.part.name, names=longer, identity=[]),
                     setting("one person", planned.part.name, identity=[]),
+                    setting(
+                        f"names in {table.shown(at)}", planned.part.name, names=[table.labels[at]]
+                    ),
                 ],
             )
             return False

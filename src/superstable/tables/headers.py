@@ -42,6 +42,10 @@ def has(header: str, words: Set[str]) -> bool:
     return not words.isdisjoint(tokens(header))
 
 
+def speaks_of_preferring(header: str) -> bool:
+    return any(sign in header.casefold() for sign in v.PREFERRING)
+
+
 def side_of(header: str) -> int | None:
     """The side whose names a column holds, by its header."""
     return SIDE_OF.get(noun(header))
@@ -141,6 +145,13 @@ def place_in_series(header: str) -> int | None:
         return number
     digits = re.findall(r"\d+", re.sub(r"^Q\d+[_. ](?=.*\d)", "", header[:300]))
     return int(digits[0]) if len(digits) == 1 and len(digits[0]) < 4 else None
+
+
+def worded_place(header: str) -> int | None:
+    """The 2 of "Zweitwunsch"."""
+    stems = enumerate(v.ORDINAL_STEMS, 1)
+    found = [place for place, own in stems if any(stem in header.casefold() for stem in own)]
+    return found[0] if len(found) == 1 else None
 
 
 def name_part(header: str, at_end: bool = False) -> int | None:

@@ -47,6 +47,12 @@ PREFERRING = _words(
 REASON = _words("why reason comment")
 TICKING = _words("tick all_that_apply")
 ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth"
+# Parts of the words for first, second and third, which put unnumbered choices in order.
+ORDINAL_STEMS = (
+    _words("erst först først premi prim ensimm pierw prvn перв birinci 一"),
+    _words("zweit tweed andr anden deux secon segun toinen drug druh втор ikinci 二"),
+    _words("dritt derde tredj trois terc terz kolma trze třet трет üçüncü 三"),
+)
 GOOD = ("best", "better", "top", "high", "most", "first", "fav")
 BAD = ("wors", "low", "least", "last")
 GIVEN_TO = _words("of for to on")

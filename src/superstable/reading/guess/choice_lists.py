@@ -32,7 +32,7 @@ def choice_blocks(case: Case, free: list[Column], items: Items) -> Iterator[Bloc
         group = _trimmed(case, group, familiar)
         if set(lone) & set(group):
             # Further choices differ from the first, where a present placement would often match.
-            if len(group) < len(lone) + 2 or _repeating_rows(group):
+            if len(group) < len(lone) + 2 or repeating_rows(group):
                 continue
             lone = []
         numbered = all(column.number is not None for column in group)
@@ -159,7 +159,7 @@ def _block(case: Case, group: list[Column], is_known: bool, items: Items) -> Blo
     )
 
 
-def _repeating_rows(columns: Sequence[Column]) -> int:
+def repeating_rows(columns: Sequence[Column]) -> int:
     return sum(len(set(row)) < len(row) for row in rows_of(columns))
 
 
@@ -167,7 +167,7 @@ def _is_graded(case: Case, group: list[Column], is_series: bool, items: Items) -
     """Whether the cells behave as grades do: a row has one twice, or skips columns."""
     rows, repeating = (
         list(zip(*(column.cells for column in group), strict=True)),
-        _repeating_rows(group),
+        repeating_rows(group),
     )
     is_telling = case.table.headed and len(rows) >= t.ENOUGH_ROWS
     if repeating > max(1, t.MANY * len(rows)) and (is_telling or not is_series):
@@ -180,7 +180,8 @@ def _is_graded(case: Case, group: list[Column], is_series: bool, items: Items) -
         return True
     # With no more words than columns, the headers may be the names and the cells their places.
     pool = {cell for column in group for cell in column.values}
-    are_places = all(map(headers.place_in_series, pool)) or all(c in items for c in group)
+    are_places = all(headers.place_in_series(c) and not re.fullmatch(r"[A-Z]+\d+", c) for c in pool)
+    are_places = are_places or all(c in items for c in group)
     return case.table.headed and not is_series and len(pool) <= len(group) and are_places
 
 
@@ -207,6 +208,7 @@ def _holds_lists(column: Column, is_known: bool) -> bool:
     # The parts of "Hill, Ann" come together every time, or only once.
     is_shared = sum(n for n in uses.values() if n > 1) >= t.RECURRING * uses.total() - 1e-9
     is_varied = len(column.values) > 1 or has_semicolons
+    is_shared = is_shared or (len(lists) < t.ENOUGH_ROWS and all(";" in c for c in column.values))
     return max(map(len, lists), default=0) > 1 and is_shared and is_varied
 
 
@@ -225,6 +227,19 @@ def is_ordered(column: Column) -> bool | None:
     return False if is_ticking or is_steady else None
 
 
+def _family(column: Column) -> str | bytes:
+    ending = column.header.encode(errors="replace")[-t.SHARED_ENDING :]
+    return ending if column.number is None else column.stem
+
+
+def kin_of(case: Case, group: list[Column]) -> list[Column]:
+    """Columns headed as all the choices are, with too few cells to show whether they belong."""
+    families = set(map(_family, group))
+    few = (c for c in case.free if c not in group and 0 < len(c.filled) < t.ENOUGH_ROWS)
+    kin = [c for c in few if c.scale == "words" and families == {_family(c)} != {"q"}]
+    return kin if len(group) > 1 and not clashes([c for c in group + kin if c.number]) else []
+
+
 def odd_one_out(case: Case, group: list[Column]) -> list[Column]:
     """A column that only its header, or only its cells, put among the choices."""
     if all(column.number is not None for column in group):
@@ -236,10 +251,7 @@ def odd_one_out(case: Case, group: list[Column]) -> list[Column]:
             and not any(column.pool & other.pool for other in group if other is not column)
         ]
     else:
-        signs = {
-            c: [*headers.tokens(c.header), c.header.encode(errors="replace")[-t.SHARED_ENDING :]]
-            for c in group
-        }
+        signs = {column: [*headers.tokens(column.header), _family(column)] for column in group}
         common, count = Counter(
             s for own in signs.values() for s in dict.fromkeys(own)
         ).most_common(1)[0]

@@ -17,7 +17,7 @@ from . import thresholds as t
 from .case import Block, Case, Strength
 from .grids import grid_items, scale_of
 from .layout import way_to
-from .profiles import Column, count_up
+from .profiles import Column, count_up, rows_of
 
 BySide = tuple[Collection[str], Collection[str]]
 
@@ -153,7 +153,7 @@ def _ask_grades(case: Case, columns: list[Column]) -> None:
         )
     )
     refusals = [word for word in words if level(word) == len(v.GRADES) - 1]
-    orders = [words, words[::-1]]
+    orders = [words, words[::-1]][: len(words)]
     if len(words) <= t.ORDERED_GRADES and not is_understood and not is_numbered:
         orders = list(map(list, permutations(words)))
     stated: list[tuple[list[str], list[str]]] = [(order, []) for order in orders]
@@ -190,6 +190,8 @@ def _pick_blanks(case: Case) -> None:
         blanks.add("0")
     if case.part.header_style == "codes" and min(numbers.values(), default=0) >= 0:
         blanks.add(v.UNANSWERED[0])  # next year's export may have some
+    if case.part.blanks is None and case.is_alone and not blanks:
+        _ask_about_filler(case)
     if case.part.blanks is None:
         case.state(blanks=tuple(sorted(blanks - set(options.unacceptable))) or None)
     is_unsaid = not options.unacceptable and options.cutoffs[case.side] is None
@@ -201,6 +203,17 @@ def _pick_blanks(case: Case) -> None:
     ):
         text = f"A score of 0 in {case.table.source} counts as acceptable. If it rules the pair out"
         case.propose(text, unacceptable=["0"])
+
+
+def _ask_about_filler(case: Case) -> None:
+    """The one name that the capacities lack may mean "no more", if it only ever ends lists."""
+    rows = rows_of(case.at("choices")[: t.COLUMNS_COMPARED]) if case.known.others else []
+    strays = [cell for row in rows for cell in row if folded(cell) not in case.known.others]
+    if len(strays) > len(set(strays)) == 1:
+        word = strays[0]
+        if all(row[0] != word == row[-1] for row in rows if word in row):
+            ways = [case.way("no choice", blanks=[word]), case.way("a name", blanks=[])]
+            case.ask("filler", f"the capacities lack {word!r:.60}, which only ends lists", ways)
 
 
 def axes(case: Case) -> tuple[Sequence[str], Sequence[str]]:

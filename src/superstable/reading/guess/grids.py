@@ -1,5 +1,6 @@
 """The columns that may hold a grid of values, and whom each is about."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, product, takewhile
@@ -50,7 +51,7 @@ def grid_items(case: Case, columns: Sequence[Column]) -> Items:
     """The question and the item of each column headed "Question [item]" or "Question - item"."""
     items, dashed, known = {}, dict[str, list[Column]](), case.known.both
     for column in (column for column in columns if folded(column.header) not in known):
-        header = column.header
+        header = _dashed(column, known)
         start = header.rfind(" [") + 1 if " [" in header else header.find("[")
         if (
             header.endswith("]")
@@ -66,10 +67,20 @@ def grid_items(case: Case, columns: Sequence[Column]) -> Items:
         # A question may export a summary in words beside its numbers.
         if len(group) > 2 and share(column.scale == "numbers" for column in group) > t.MOST:
             group = [column for column in group if column.scale != "words"]
-        question, own = _parted([column.header.split(DASH) for column in group], known)
-        if len(own) > 1 and (case.is_form or any(folded(item) in known for item in own)):
+        question, own = _parted([_dashed(column, known).split(DASH) for column in group], known)
+        is_asked = case.is_form or headers.speaks_of_preferring(question)
+        if len(own) > 1 and (is_asked or any(folded(item) in known for item in own)):
             items |= {column: (question, item) for column, item in zip(group, own, strict=True)}
     return items
+
+
+def _dashed(column: Column, known: Collection[str]) -> str:
+    """The header as "Question - item", where a tool has its own way to join the two."""
+    parts = re.split(r"->|: ?|(?<=\d\.) ", column.header, maxsplit=1)
+    for item, question in (parts[::-1], parts) if parts[1:] else ():
+        if folded(item) in known or "->" in column.header:
+            return re.sub(r"\d+\.$", "", question) + DASH + item
+    return column.header
 
 
 def _parted(split: list[list[str]], known: Collection[str]) -> tuple[str, list[str]]:
@@ -217,7 +228,8 @@ def bare_blocks(case: Case, free: list[Column]) -> Iterator[Block]:
             fits = ("empty",) if scale == "numbers" else ("empty", "words", "places")
             is_open = scale == "numbers" and not case.is_form
             more = {c for c in free if c.scale in fits and (c.at in inside or is_open)}
-            if scale != "empty" or len(own) == len(free):
+            is_lone = len(own) == 1 < len(free) and scale in ("numbers", "ticks")
+            if (case.options.direction or not is_lone) and (scale != "empty" or own == free):
                 yield _block(case, sorted({*own, *more}, key=lambda column: column.at), False, None)
 
 
@@ -226,12 +238,18 @@ def intruders(case: Case, grid: list[Column]) -> list[Column]:
     unknown = [column for column in grid if not is_known(case, column.header) and column.filled]
     if len(unknown) < len(grid) * t.MOST and case.is_alone and case.known.others:
         return [] if count_up(grid) else unknown
+    ranks = set(map(str, range(1, len(grid) + 1)))
+    ranked = [c for c in grid if c.values & ranks or c.scale != "numbers" or c not in unknown]
+    if len(grid) > len(ranked) > max(1, t.MANY * len(grid)) and count_up(ranked):
+        return [column for column in grid if column not in ranked]
     if not case.is_form or not 2 < len(grid) <= t.HEADING_COLUMNS:
         return []
     runs = groupby(enumerate(grid), lambda each: each[1].at - each[0])
     longest = max(([column for _, column in run] for _, run in runs), key=len)
     uses = Counter(value for column in grid for value in column.values)
     odd = [column for column in grid if column not in longest]
+    alone = [c for c in longest if c.filled and all(uses[cell] == 1 for cell in c.values)]
+    odd += alone * (len(alone) == 1 and len(longest) > 3)
     if len(grid[0].cells) >= t.ENOUGH_ROWS:
         odd += [c for c in longest if share(uses[cell] == 1 for cell in c.filled) > t.RECURRING]
         rest = [column for column in longest if column not in odd]

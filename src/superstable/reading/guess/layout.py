@@ -1,11 +1,11 @@
 """Pick a table's layout: gather the sets of columns that may hold preferences, and weigh them."""
 
+import re
 from collections.abc import Sequence
 
 from ...market.lists import DOCTORS, SIDES
 from ...phrases import folded
 from ...tables import headers
-from ...tables import vocabulary as v
 from ...tables.cells import clean_name, is_number
 from ..doubts import Alternative
 from ..layouts.choices import is_bracketed
@@ -15,7 +15,7 @@ from ..plan import LISTING_ROLES, Evidence
 from . import grids
 from . import thresholds as t
 from .case import Block, Case, Strength, labels, phrase
-from .choice_lists import choice_blocks, is_ordered, odd_one_out
+from .choice_lists import choice_blocks, is_ordered, kin_of, odd_one_out, repeating_rows
 from .names import NOUNS, pick_names
 from .pair_keys import has_both_nouns, headed_values, pair_blocks
 from .profiles import Column, count_up, pieces
@@ -139,7 +139,7 @@ def _candidates(case: Case) -> list[Block]:
 
 
 def _speaks_of_preferring(block: Block) -> bool:
-    return any(sign in c.header.casefold() for c in block.columns[:2] for sign in v.PREFERRING)
+    return any(headers.speaks_of_preferring(column.header) for column in block.columns[:2])
 
 
 def _weighed(case: Case) -> Block | None:
@@ -259,12 +259,17 @@ def _take_choices(case: Case, block: Block) -> None:
             role, evidence = "choices", Evidence.TICK_LISTS
     elif role == "choices" and not is_told and case.table.headed:
         odd = [] if evidence == Evidence.HEADED else odd_one_out(case, columns)
+        if not odd and evidence not in (Evidence.HEADED, Evidence.KNOWN):
+            odd = kin_of(case, columns)
+            block = block._replace(columns=sorted(columns + odd, key=lambda column: column.at))
         columns = _ask_about(case, block, odd, "{} may or may not be one of the choices")
         if all(column.number is not None for column in columns):
             columns = sorted(columns, key=lambda column: column.number or 0)
             numbers = sorted({column.number or 0 for column in columns})
             if len(numbers) < len(columns):
                 case.state(places=tuple(numbers.index(c.number or 0) + 1 for c in columns))
+        elif len({headers.worded_place(c.header) for c in columns} - {None}) == len(columns):
+            columns = sorted(columns, key=lambda column: headers.worded_place(column.header) or 0)
     case.give(role, columns, evidence)
     cells = {cell for column in columns for cell in column.values}
     is_numeric = bool(cells) and all(map(is_number, cells))
@@ -285,10 +290,17 @@ def _take_choices(case: Case, block: Block) -> None:
             if is_listed and mark in text and ";" not in text and "\n" not in text
         ]
         marks = [" > "] if role == "ranking" and " > " in text else marks
+        is_counted = all(re.findall(r"(\d+)\. ", cell)[:1] == ["1"] for cell in cells)
+        is_varied = len({pieces(cell)[0] for cell in cells if is_counted}) > 1
+        marks = [", #. ", "#. "] if role == "ranking" and is_varied else marks
         case.state(split=tuple(marks) or None)
     pool = {name for column in columns[: t.COLUMNS_COMPARED] for name in column.pool}
     later = (c for c in case.free[: t.COLUMNS_COMPARED] if c.at > first.at and c.kind == "text")
     if not is_told and (more := [c for c in later if c.is_among(pool) and not c.is_prose]):
+        if len(columns) == 1 and role == "choices" and not repeating_rows([first, more[0]]):
+            runs = ([first, *more[:n]] for n in range(min(len(more) + 1, t.ALTERNATIVES)))
+            ways = [way_to(case, block._replace(columns=run)) for run in runs]
+            case.ask("odd-column", f"{phrase(more)} may or may not hold further choices", ways)
         case.notes.append(  # it may be a reserve choice, or just as well the present placement
             f"Left {phrase(more)} out of the choices in {case.table.source}, though the same "
             "names are there. To count a column, give all the choices with --choices A,B,C."

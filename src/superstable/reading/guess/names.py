@@ -72,7 +72,10 @@ def _ask(case: Case, text: str, ways: Sequence[Sequence[Column]]) -> None:
 
 
 def numbers_responses(case: Case, column: Column) -> bool:
-    return column.at == 0 and case.is_form and column.is_counter
+    if column.at or not case.is_form:
+        return False
+    is_tool_s = headers.is_id(column.header) and not headers.noun(column.header)
+    return column.is_counter or (is_tool_s and case.columns[1].kind == "time")
 
 
 def _shared(columns: Sequence[Column], known: Collection[str]) -> int:
@@ -115,7 +118,7 @@ def _is_surname(column: Column, given: Column) -> bool:
 
 def _worth(column: Column) -> Worth:
     values = column.values
-    if column.is_prose or share(";" in cell for cell in values) > t.MANY:
+    if column.is_prose or column.has_lists:
         return Worth.NONE
     if share(map(_MACHINE_MADE.fullmatch, values)) > t.MOST:
         return Worth.TOKEN

@@ -29,13 +29,18 @@ def _values(free: Sequence[Column]) -> list[Column]:
     """Those that headers point to, or else every column of numbers, or a lone one of words."""
     numbers = [column for column in free if column.scale in ("numbers", "places", "grades")]
     words = [c for c in free if len(free) == 1 and 1 < len(c.values) <= t.GRADE_WORDS]
-    return headed_values(free) or numbers or words
+    graded = [column for column in free if column.is_graded]
+    numbers = [column for column in numbers if not (graded and "#" in column.header)]
+    return headed_values(free) or numbers or graded or words
 
 
 def _keys(columns: Sequence[Column]) -> list[list[Column]]:
     """The twos of columns that could name a pair, as together they tell the rows apart."""
     texts = [c for c in columns if c.kind == "text" and c.is_full and c.scale == "words"]
-    texts = [column for column in texts if not column.is_prose or not column.is_distinct]
+    texts = [column for column in texts if not (column.is_prose and column.is_distinct)]
+    texts = [column for column in texts if not column.has_lists]
+    if any(column.is_graded for column in texts[1:2]):  # then ids name the other side
+        texts = [c for c in columns if (c in texts or c.is_whole) and not c.is_graded]
     if len(texts) < 2 and not any(column.is_distinct for column in texts):
         # Ids in digits stand before the values.
         leading = [column for column in columns if column.kind not in ("time", "email")][:2]

@@ -14,7 +14,7 @@ from ...tables.cells import clean_name, is_number
 from ...tables.sheet import SAMPLE_ROWS
 from ...tables.table import Table
 from ...tables.times import is_time
-from ...tables.vocabulary import MISSING, NO_TICKS, TICKS, UNANSWERED
+from ...tables.vocabulary import GRADES, MISSING, NO_TICKS, TICKS, UNANSWERED
 from ..layouts.choices import bracketed_ties, is_bracketed
 from ..layouts.values import LABELLED, place_in
 from ..options import Options
@@ -113,6 +113,15 @@ class Profile:
             )
             >= t.MOST
         )
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether the cells are several words that grades have, such as Yes and Maybe."""
+        return len(self.values) > 1 and set().union(*GRADES) >= set(map(folded, self.values))
+
+    @property
+    def has_lists(self) -> bool:
+        return share(";" in cell for cell in self.values) >= t.MANY
 
     @cached_property
     def is_code(self) -> bool:

@@ -144,7 +144,8 @@ def names_in(
     if folded(cell) in known:
         return [cell]
     names = []
-    for piece in map(clean_name, re.split("|".join(map(re.escape, [";", "\n", *marks])), cell)):
+    parting = "|".join(map(re.escape, [";", "\n", *marks])).replace(r"\#", r"\d+")
+    for piece in map(clean_name, re.split(parting, cell)):
         parts = list(map(clean_name, re.split("[,|]", piece)))
         if folded(piece) in known:
             names.append(piece)
