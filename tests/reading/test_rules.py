@@ -228,3 +228,22 @@ def test_our_own_results_serve_as_the_previous_one(scheme, tmp_path, name):
     for draw in draws:
         ss.write(draw, tmp_path / name)
         assert ss.allocate(market, previous=tmp_path / name).matching == draw.matching
+
+
+def test_a_previous_table_whose_two_sides_share_their_ids():
+    market = ss.Instance.from_dicts(
+        {"1": ["1"], "2": ["1"], "3": ["1"]}, {"1": [["1", "2", "3"]]}, {"1": 2}
+    )
+    with pytest.warns(ss.InputWarning, match="no longer in the market: 2"):
+        assert ("3", "1") in ss.allocate(market, previous=[("3", "1"), ("1", "2")]).matching
+    with pytest.raises(ss.InputError, match="must have the doctor first"):
+        ss.allocate(market, previous=[("1", "2"), ("1", "3")])
+
+
+def test_marks_are_offered_as_the_other_side_s_ranking():
+    with pytest.raises(ss.InputError, match="whom the projects prefer") as caught:
+        ss.read(EXAMPLES / "form-responses.csv", capacities=EXAMPLES / "form-limits.csv")
+    assert [way.options for way in caught.value.doubts[0].alternatives] == [
+        ["--indifferent", "hospitals"],
+        ["--column", "priority=Mark"],
+    ]

@@ -113,9 +113,8 @@ class Input:
     def refusal(self, doubt: Doubt) -> InputError:
         both = zip(doubt.alternatives, self.commands(doubt), strict=True)
         ways = " ; or ".join(f"for {way.text}, run: {command}" for way, command in both)
-        return InputError(
-            f"{doubt.text}. {'Either' if doubt.alternatives[1:] else 'If so,'} {ways}"
-        )
+        start = "Either " + ways if doubt.alternatives[1:] else ways[0].upper() + ways[1:]
+        return InputError(f"{doubt.text}. {start}")
 
     @property
     def words(self) -> list[str]:

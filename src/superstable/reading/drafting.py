@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..market.draft import Choices, Draft
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import Names
-from ..phrases import folded, listing, suggestion
+from ..phrases import folded, listing, plural, suggestion
 from ..tables import headers
 from ..tables.table import BLANK
 from .completing import complete
@@ -25,7 +25,7 @@ from .layouts.three_counts import has_three_counts, read_three_counts
 from .layouts.values import direction_of, values_in
 from .opening import Files, Opened
 from .options import BRACKET_FORMATS, Options
-from .plan import SIDE_PARTS, Plan
+from .plan import SIDE_PARTS, Evidence, Plan
 from .planned import Planned
 from .resubmissions import one_row_each
 from .side_files.capacities import Counts, apply_capacities, apply_places, fill_capacities
@@ -168,12 +168,19 @@ def _from_tables(
         options.note(f"Read {stated.source} as one matrix of values that both sides share.")
         return draft_from_statements([stated, stated.mirrored(stated.choices.value)], options)
     if not options.indifferent:
-        text = (
-            f"{stated.source} holds the choices of one side. The other side's may be in a second "
-            "file, or in one column that ranks the doctors everywhere (--column priority=HEADER)"
-        )
-        first.ask("one-side", text, [NO_PREFERENCES])
+        _ask_about_the_other_side(first, tables.get("capacities"))
     return draft_from_statements([stated, stated.mirrored()][:: -1 if side else 1], options)
+
+
+def _ask_about_the_other_side(first: Planned, seats: Planned | None) -> None:
+    """A column of figures that was left out may rank the doctors."""
+    noun = headers.noun(seats.table.header[seats.at("names")[0]]) if seats else ""
+    many = plural(noun if headers.SIDE_OF.get(noun) == HOSPITALS else "hospital")
+    ways = [NO_PREFERENCES._replace(text=f"{many} with no preferences")]
+    for label in (n for n, why in first.part.evidence.items() if why == Evidence.FIGURES):
+        ways.append(Alternative(f"{many} that go by {label!r}", {"columns": {"priority": label}}))
+    text = f"{first.table.source} does not say whom the {many} prefer. A second file may hold that"
+    first.ask("one-side", text, ways)
 
 
 def _alone(planned: Planned, side: int, hospitals: Collection[str]) -> Statement:

@@ -32,6 +32,13 @@ def read_previous(instance: Instance, previous: Any) -> NamedPairs:
         pairs = named_places(part_of(document, "matching", list), "matching")
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    fits = [
+        sum(pair[side] in instance.names[own].index for pair in pairs for side, own in order)
+        for order in (((0, 0), (1, 1)), ((0, 1), (1, 0)))
+    ]
+    if fits[1] > fits[0]:
+        first, second = map(instance.words.one, (DOCTORS, HOSPITALS))
+        raise InputError(f"{name}: each row must have the {first} first, and then the {second}")
     sides = [_known(instance, side, pairs, name) for side in (DOCTORS, HOSPITALS)]
     return tuple(dict.fromkeys(zip(*sides, strict=True)))
 
@@ -43,9 +50,6 @@ def _known(instance: Instance, side: int, pairs: NamedPairs, source: str) -> lis
     spelling = respellings((name for name in names if name not in index), index)
     names = [spelling.get(name, name) for name in names]
     gone = [name for name in dict.fromkeys(names) if name not in index]
-    if gone and all(name in instance.names[1 - side].index for name in names):
-        first, second = map(instance.words.one, (DOCTORS, HOSPITALS))
-        raise InputError(f"{source}: each row must have the {first} first, and then the {second}")
     newcomers = sorted(index.keys() - set(names)) if len(gone) <= MOST_SUGGESTED else []
     close = {name: nearest(name, newcomers) for name in gone if not name[-1].isdigit()}
     shown = (f"{name} (or is it {close[name]}?)" if close.get(name) else name for name in gone)
