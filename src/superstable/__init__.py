@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .studies.generating import generate
     from .studies.studying import study
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Explanation",
     "Frontier",

@@ -13,6 +13,7 @@ class Verification:
     """What `verify` found. It is true when there are no `problems`.
 
     `checked` lists what was confirmed, and `on_trust` the claims that rest on a solver's word.
+    It also has `valid`, `blocking_pairs` and `to_dict()`.
     """
 
     problems: tuple[str, ...] = ()

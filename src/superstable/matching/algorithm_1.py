@@ -38,6 +38,7 @@ def algorithm_1(instance: Instance, X: Iterable[Name] | Name | None = ()) -> Tra
 
     The paper's hospitals have capacity 1, so larger ones are refused; a closed hospital counts
     as a member of X. The last round changes nothing, and there are at most |E| + 1.
+    The answer has `B`, and `rounds`, each with `P`, `Q` and `R`.
 
     >>> market = Instance.from_dicts({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]})
     >>> trace = algorithm_1(market)

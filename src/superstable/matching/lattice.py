@@ -68,6 +68,10 @@ class Lattice:
 
     The doctors' best comes first. Each of the others is that matching after a set of `rotations`
     that respects their `order`. A lattice is false if the market has no super-stable matching.
+
+    A rotation is a list of moves, each with `doctor`, `leaves` and `joins`. A lattice also has its
+    `count`, whether the count is `complete`, everyone's possible `partners`, its `instance`, and
+    `to_dict()`.
     """
 
     instance: Instance

@@ -48,7 +48,7 @@ class Section(NamedTuple):
 
 @dataclass(frozen=True)
 class Explanation:
-    """What `explain` returns. Print it, or go through its `facts`."""
+    """What `explain` returns. Print it, go through its `facts` or `sections`, or `to_dict()`."""
 
     sections: tuple[Section, ...]
 

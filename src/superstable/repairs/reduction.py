@@ -32,7 +32,8 @@ def reduce_minimum_coverage(
     """Turn "do some `x` of these sets cover at most `y` elements?" into Problem 2.
 
     Set i becomes doctor Ti, who lists hospital ti and a hospital sj for each of its elements.
-    Every list is one tie.
+    Every list is one tie. The answer has `instance`, `max_doctors`, `max_hospitals` and
+    `chosen_sets(result)`.
 
     >>> from superstable import repair
     >>> problem = reduce_minimum_coverage([{1, 2}, {3, 4}, {2}], x=2, y=2)

@@ -18,6 +18,14 @@ class Result(Record):
     impossible) or "unknown" (undecided in the time allowed). No answer costs less than
     `lower_bound`. `optimal` names the side or the kind of fairness that the matching is best for.
     `goals` gives each part of an allocation's aim, with its value and its bound.
+
+    - Any answer: `found`, `stability`, `matching`, `unmatched`, `choices`, `cost`, `seed`,
+      `tie_dependent_pairs`, `lost_on_a_tie`, `instance` and `to_dict()`.
+    - A repair: `deleted`, `seats`, `tie_breaks` and `repaired_instance()`.
+    - With rules: `stable`, `closed`, `objectors`, `clash` and `ignored_rules`.
+    - With places off a list, `off_list`. After a previous allocation, `moves`.
+
+    docs/results.md describes these, under their keys in JSON.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,7 +74,10 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Frontier:
-    """The trade-off between the sides, by rising doctors. `complete` means none is missing."""
+    """The trade-off between the sides, by rising doctors. `complete` means none is missing.
+
+    Each of its `points` has `doctors`, `hospitals`, `proven` and `result`. It has `to_dict()`.
+    """
 
     instance: Instance
     points: tuple[Point, ...]

@@ -45,6 +45,7 @@ class Questions:
 
     `status` is "feasible" while there are questions. With none, it is "solved" (a super-stable
     matching exists), "infeasible" (no answers can give one) or "unknown" (out of time).
+    Each question has a `side`, a `name` and a `tie`, and `to_dict()` gives the JSON.
     """
 
     instance: Instance
