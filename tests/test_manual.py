@@ -4,6 +4,7 @@ import doctest
 import importlib
 import pkgutil
 import re
+import runpy
 import shlex
 import shutil
 
@@ -15,11 +16,12 @@ import superstable as ss
 from superstable.cli import app
 from tests.markets import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PYTHON_PAGE = ROOT / "docs" / "python.md"  # its examples run as docstrings
+PAGES = sorted({*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")} - {PYTHON_PAGE})
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_examples_and_links(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -32,8 +34,26 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
             output = CliRunner().invoke(app, shlex.split(command)[1:]).output
             assert doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), output
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
-    for target in re.findall(r"\]\(([^)#]+)", text):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        assert not anchor or anchor in anchors(linked), (target, anchor)
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def test_the_python_page_is_made_from_the_docstrings():
+    made = runpy.run_path(str(ROOT / "docs" / "make_python_page.py"))["page"]()
+    assert made == PYTHON_PAGE.read_text("utf-8"), "run python docs/make_python_page.py"
+    assert [name for name in ss.__all__ if f"### `{name}`" not in made] == []
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f"version: {ss.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"# Changelog\n\n## {ss.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
 
 
 def test_docstring_examples():
@@ -43,8 +63,7 @@ def test_docstring_examples():
     assert not any(outcome.failed for outcome in outcomes)
 
 
-def test_every_option_and_public_name_is_in_the_manual():
+def test_every_option_is_in_the_manual():
     commands = typer.main.get_command(app).commands.values()
     flags = {flag for c in commands for p in c.params for flag in p.opts if flag.startswith("--")}
     assert [flag for flag in flags if flag not in MANUAL] == []
-    assert [name for name in ss.__all__ if f"`{name}`" not in MANUAL] == []
