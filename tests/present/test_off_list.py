@@ -82,4 +82,13 @@ def test_explain(result, read):
     assert "Cy made no choice." in told
     left_out = ss.allocate(read(unlisted_last="doctors"))
     reasons = ss.explain(left_out.instance, "Cy", result=left_out).sections[-1].facts
-    assert [fact.text.partition(":")[0] for fact in reasons] == ["Off the list"] * 2
+    assert [fact.text.partition(":")[0] for fact in reasons[:2]] == ["Off the list"] * 2
+
+
+def test_a_cutoff_is_named_where_the_option_alone_would_not_help(tmp_path):
+    path = tmp_path / "ratings.csv"
+    path.write_text("student,Kiln,Loom\nAna,5,0\nBo,4,0\nCy,0,0\n", "utf-8")
+    options = {"indifferent": "hospitals", "scores": True, "unlisted_last": "doctors"}
+    barred = ss.allocate(ss.read(path, doctor_cutoff=0, **options))
+    assert "relax any cutoff" in str(barred)
+    assert len(ss.allocate(ss.read(path, **options)).matching) > len(barred.matching)

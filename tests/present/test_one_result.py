@@ -30,6 +30,7 @@ def test_the_outputs_of_a_hurried_run_hold_the_same_allocation(run):
     assert document["status"] == "feasible"  # so a second search could end elsewhere
     assert {row[:2] for row in sheets("a.xlsx")["Allocation"] if row[2] == "matched"} == pairs
     assert Page("a.html").matching() == pairs
+    assert "A longer --time-limit may place more" in done.output
     assert f"This allocation places {len(pairs)} of 400" in Page("a.html").text
 
 
@@ -90,6 +91,7 @@ def test_each_aims_command_gives_its_column(run, options):
         profiles.add((first, second, third))
     assert len(profiles) > 1
     assert "The figures are the same" not in page.text
+    assert "stopped by the time limit" not in page.text
 
 
 def test_carried_columns_reach_every_table(run):

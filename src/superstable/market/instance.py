@@ -47,6 +47,7 @@ class Instance:
     asked: Mask | None = None  # for each side and pair, whether its tie there was on a sheet
     off_list: Mask | None = None  # for each pair, whether its doctor did not list it
     takes_anyone: bool = False  # whether a hospital accepts whoever lists it, as the input was read
+    rules_out: bool = False  # whether it was read with a cutoff, or a value that is unacceptable
     rulebook: Rulebook = field(default_factory=Rulebook)
     unruled: "Instance | None" = None  # the market without its rules, so with its forbidden pairs
     # Columns of the input for the result's tables: under each header, a text for each doctor.

@@ -115,6 +115,7 @@ def _instance(plan: Plan, files: Files, doubts: list[Doubt]) -> Instance:
         "carried": carried,
         "takes_anyone": "priority" in roles
         or (is_lone and plan.options.indifferent == "hospitals"),
+        "rules_out": bool(plan.options.unacceptable) or plan.options.cutoffs != (None, None),
     }
     instance = replace(
         instance, **more, unruled=instance.unruled and replace(instance.unruled, **more)

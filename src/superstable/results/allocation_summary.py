@@ -7,6 +7,7 @@ from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.lookup import named_pairs, spoken_names
 from ..market.rules import Fixed
 from ..phrases import counted, listing, spoken
+from .goals import PLACED
 from .moves import Move
 from .record import Record, changes_since, off_list_pairs, unmatched_doctors
 from .under_rules import closures, cost_of_rules
@@ -24,11 +25,18 @@ def off_list_facts(result: Record) -> Labelled:
 
 def remedy(result: Record) -> Labelled:
     """What a coordinator can do for the doctors who have no place."""
+    steps = _steps(result)
+    if steps and any(goal.name == PLACED and goal.value < goal.bound for goal in result.goals):
+        steps = f"A longer --time-limit may place more. {steps}"
+    return [("What to do", steps)] if steps else []
+
+
+def _steps(result: Record) -> str:
     instance, waiting = result.instance, unmatched_doctors(result)
     doctors, hospitals = instance.market
     waiting = waiting[doctors.capacity[waiting] > 0]
     if not len(waiting):
-        return []
+        return ""
     filled = np.bincount(doctors.partner[result.chosen], minlength=hospitals.agents)
     free = hospitals.capacity - filled
     if (supervisors := hospitals.supervisors) is not None:
@@ -40,16 +48,18 @@ def remedy(result: Record) -> Labelled:
             steps = "No seat is free within the supervisors' limits. Add seats or raise the limits"
         if len(listless := waiting[np.diff(lists.start)[waiting] == 0]):
             steps += f", and ask for more choices from {names[DOCTORS].phrase(listless, 4)}"
-        return [("What to do", steps)]
+        return steps
     where = names[HOSPITALS].phrase(np.flatnonzero(free), 4)
     seats = f"{counted(int(free.sum()), 'seat')} {'is' if free.sum() == 1 else 'are'} free"
     reach = np.bincount(lists.owner(), free[lists.partner] > 0, lists.agents)[waiting]
     if np.any(reach < np.count_nonzero(free)) and not _allows_off_list(instance):
         step = "To allow places off a list, add --unlisted-last "
         step += "doctors" if instance.takes_anyone else "both"
+        if instance.rules_out:
+            step += ". Pairs that are marked unacceptable stay out, so relax any cutoff too"
     else:
         step = f"To see why each {instance.words.doctor} is left out, use explain --agent"
-    return [("What to do", f"{seats}, at {where}. {step}")]
+    return f"{seats}, at {where}. {step}"
 
 
 def _allows_off_list(instance: Instance) -> bool:
