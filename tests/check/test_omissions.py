@@ -162,8 +162,8 @@ class Truth:
                     and (int(places), mean) == (len(ours), f"{number(n) / len(ours):.2f}")
                 )
             ),
-            rf"{none} gives more than {NUMBER} (\d)\w\w choices?": (
-                lambda _, n, k: bounded(f"choice {k}", number(n), k == "1")
+            rf"{none} gives (?:anyone|more than {NUMBER} doctors?) their (\d)\w\w choice": (
+                lambda _, n, k: bounded(f"choice {k}", number(n or "0"), k == "1")
             ),
             f"no repair costs less than {NUMBER}(?:, to 8 digits)?": lambda bound: all(
                 cost >= number(bound) * (1 - 1e-8) for cost in self.repair_costs(question)

@@ -223,3 +223,46 @@ def test_who_moved_and_why():
             assert change == truth
             hold(why, move_tests(scheme, d, previous, ours), seen)
     assert len(seen) >= 8, seen
+
+
+def meets(clause, scheme, previous, ours, rival):
+    """Whether the rival is as a clause of a bound describes. With "more", whether it beats it."""
+    worse, moved = scheme.changes(previous or (), rival)
+    theirs, own = ([scheme.market.rank[d][h] + 1 for d, h in m] for m in (rival, ours))
+    if found := re.fullmatch(r"gives nobody a choice after their (\d)..", clause):
+        return max(theirs, default=0) <= int(found[1])
+    if found := re.match(r"gives each choice from the (\d).. to the (\d)", clause):
+        low, high = sorted(map(int, found.groups()))
+        return all(theirs.count(choice) == own.count(choice) for choice in range(low, high + 1))
+    if clause == "has a better average":
+        return sum(theirs) * len(own) < sum(own) * len(theirs)
+    form = r"(\w+) (more than |fewer than )?(\d+|nobody|anyone)(?: doctors?)? ?(.*)"
+    verb, than, count, rest = re.fullmatch(form, clause).groups()
+    value = {
+        "places": len(rival),
+        "moves": moved,
+        "leaves": worse if "worse" in rest else len(scheme.objectors(rival)),
+        "gives": theirs.count(int(re.search(r"\d|$", rest)[0] or 0)),
+    }[verb]
+    bound = int(count) if count.isdigit() else 0
+    if than or count == "anyone":
+        return value < bound if than == "fewer than " else value > bound
+    return value == bound
+
+
+@pytest.mark.parametrize("aim", ["placed", "first-choices", "worst-first"])
+def test_no_stable_allocation_does_what_a_guarantee_rules_out(aim):
+    held = 0
+    for seed in SEEDS[::3]:
+        scheme = random_scheme(seed, [["minimums"], ["must_run", "minimums"], None, []][seed % 4])
+        previous = random_previous(seed, scheme) if seed % 2 else None
+        result = ss.allocate(instance_of(scheme), aim, stability="weak", previous=previous)
+        ours, stable = frozenset(result.matching), scheme.stable()
+        form = r"[Nn]o stable allocation (?:within the rules )?(?:that )?(?!keeps)(.*) \(proven\)"
+        for claim in re.findall(form, str(result)):
+            clauses = re.split(r"(?:,| and)? (?=places|moves|leaves|gives|has a)", claim)
+            assert all(meets(clause, scheme, previous, ours, ours) for clause in clauses[:-1])
+            for rival in stable:
+                assert not all(meets(c, scheme, previous, ours, rival) for c in clauses), claim
+            held += len(clauses) > 2
+    assert held > 3

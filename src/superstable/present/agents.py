@@ -21,6 +21,10 @@ from ..results.result import Result
 from .facts import Fact, Section, fact_about
 
 OFF_THE_LIST = "Off the list"
+WHY_A_TIE_FELL = (
+    "Among those who are ranked equal, places went by what suits the allocation as a whole, and "
+    "then by a draw."
+)
 
 
 class Outlook:
@@ -56,6 +60,8 @@ class Outlook:
         else:
             otherwise = f"{name} lists nobody."
         facts = facts or (Fact("remark", otherwise),)
+        if self.result.goals and any(fact.kind == "lost on a tie" for fact in facts):
+            facts += (Fact("remark", WHY_A_TIE_FELL),)
         return [Section(f"What {name} got", got), Section("Why not a better choice", facts)]
 
     def _got(self, side: int, agent: int) -> Fact:

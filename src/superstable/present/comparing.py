@@ -78,6 +78,7 @@ def comparison(found: Survey, typed: Typed) -> dict[str, Any]:
             for question, result in found.aims.items()
         ],
         "alike": len(columns) > 1 and all(len(set(cells)) == 1 for _, cells in rows),
+        "unproven": any(result.goals and result.status != "solved" for result in results.values()),
         "revises": any(question.previous is not None for question in found.aims),
     }
 

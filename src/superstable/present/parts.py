@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 500  # of one table
 MOST_LISTED = 200  # names in one sentence or cell
 NAMES_IN_THE_LEAD = 12
-LABELLED_SHARE = 0.06  # a narrower band has no room for its figure
+LABELLED_SHARE = 0.05  # a narrower band has no room for its figure
 
 
 def templates(*others: "jinja2.BaseLoader") -> "jinja2.Environment":

@@ -1,6 +1,7 @@
 """The goals of an allocation: their names, their order under each aim, and their words."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -71,12 +72,16 @@ def goal_names(instance: Instance, question: AllocateQuestion, stable: bool = Tr
     return first + [MOVED] * revises + [OFF_LIST] * has_off_list + blank + aim
 
 
+def _choice(name: str) -> int:
+    return int(name.split()[-1])
+
+
 def _amount(name: str, count: int, words: Words) -> tuple[str, str]:
     """A verb, and what it takes, for this much of a goal."""
     doctors = words.count(DOCTORS, count)
     anyone = doctors if count else "nobody"
     if name[-1].isdigit():
-        return "gives", counted(count, f"{ordinal(int(name.split()[-1]))} choice")
+        return "gives", f"{anyone} their {ordinal(_choice(name))} choice"
     return {
         PLACED: ("places", doctors),
         CHOICE_SUM: ("has", f"{count:,} as the sum of its choice numbers"),
@@ -97,6 +102,8 @@ def goal_claim(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
         average = f"{goal.bound / listed:.2f} ({goal.bound:,} over {counted(listed, 'place')})"
         return f"no {others} has a better average choice than {average}"
     verb, amount = _amount(goal.name, goal.bound, words)
+    if sign(goal.name) < 0 and not goal.bound and "nobody" in amount:
+        return f"no {others} {verb} {amount.replace('nobody', 'anyone')}"
     less = "less" if goal.name == CHOICE_SUM else "fewer"
     return f"no {others} {verb} {'more' if sign(goal.name) < 0 else less} than {amount}"
 
@@ -104,12 +111,14 @@ def goal_claim(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
 def rivals(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
     """The allocations that a goal's bound is about: those as good for each earlier goal."""
     by_choice = [goal for goal in goals[:at] if goal.name[-1].isdigit()]
-    summed = by_choice if by_choice[1:] else []
-    parts = [goal_reached(goal, words) for goal in goals[:at] if goal not in summed]
-    if summed:
-        first, last = (ordinal(int(summed[end].name.split()[-1])) for end in (0, -1))
-        many = "many" if sign(summed[0].name) < 0 else "few"
-        parts.append(f"gives as {many} of each choice from the {first} to the {last}")
+    parts = [goal_reached(goal, words) for goal in goals[:at] if goal not in by_choice]
+    if spared := list(takewhile(lambda goal: sign(goal.name) > 0 == goal.value, by_choice)):
+        parts.append(f"gives nobody a choice after their {ordinal(_choice(spared[-1].name) - 1)}")
+    if (rest := by_choice[len(spared) :])[1:]:
+        first, last = (ordinal(_choice(rest[end].name)) for end in (0, -1))
+        parts.append(f"gives each choice from the {first} to the {last} as often as this does")
+    else:
+        parts += [goal_reached(goal, words) for goal in rest]
     return f"{kind} that {listing(parts, len(parts))}" if parts else kind
 
 

@@ -42,7 +42,7 @@ class Changes:
         known, old = instance.names[DOCTORS].index, previous_places(instance, previous)
         self.withdrawn = [name for name in self.before if name not in known]
         self.newly_placed = [name for name in self.after if name not in self.before]
-        self.seats = instance.capacities
+        self.seats, self.rules = instance.capacities, set(instance.rulebook)
         staying = [pair for pair in previous if pair[DOCTORS] in known]
         self.rank = dict(zip(staying, old.rank.tolist(), strict=True))
         self.rank |= zip(today, instance.market[DOCTORS].rank[chosen].tolist(), strict=True)
@@ -73,7 +73,7 @@ class Changes:
         if old not in self.seats:
             return f"{place} is no longer offered"
         for rule in (Forbidden(doctor, old), *(Fixed(doctor, new) for new in after)):
-            if rule in book.rules:
+            if rule in self.rules:
                 return rule.words(words)
         if self.rank[doctor, old] < 0:
             return f"{self._doctors([doctor])} and {place} do not both list each other now"

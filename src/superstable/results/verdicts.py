@@ -4,10 +4,10 @@ import math
 
 from ..market.instance import Instance
 from ..market.kinds import FAIRNESSES
-from ..market.lists import DOCTORS, SIDES, has_no_ties, is_plain
-from ..market.rules import Fixed, Quota
+from ..market.lists import DOCTORS, HOSPITALS, SIDES, has_no_ties, is_plain
+from ..market.rules import Fixed, MustRun, Quota
 from ..phrases import capitalised, counted, figure, listing, ordinal
-from .goals import CHOICE_SUM, Goal, goal_claim, goal_reached, rivals, says_nothing
+from .goals import CHOICE_SUM, OBJECTORS, Goal, goal_claim, goal_reached, rivals, says_nothing
 from .questions import (
     AgentQuestion,
     AllocateQuestion,
@@ -183,6 +183,8 @@ def ruled_guarantee(result: Record) -> str:
     if not result.stable:
         none = "exists (proven)" if result.status == "solved" else "was found in the time allowed"
         return f"This allocation is not stable: no stable allocation that keeps the rules {none}."
+    if not result.instance.market[HOSPITALS].rank.any():
+        return "The allocation is stable: nobody can move to a better free seat within the rules."
     others = "Apart from those who could object, no" if len(result.objecting) else "No"
     fixed = ", unless either of them is fixed" if result.instance.rulebook.of(Fixed) else ""
     quotas = result.instance.rulebook.of(Quota)
@@ -278,9 +280,17 @@ def _goal_sentence(result: Record, goals: tuple[Goal, ...], at: int) -> str:
     return f"The allocation {goal_reached(goal, words)}, which is not proven best{limit}."
 
 
+def _may_have_objectors(instance: Instance) -> bool:
+    """In a stable allocation, only a hospital that must run can hold an objector."""
+    book = instance.rulebook
+    return bool(instance.market[HOSPITALS].rank.any() and (book.of(MustRun) or book.of(Fixed)))
+
+
 def aim_sentences(result: Record) -> list[str]:
     """Which part of the aim is proven, and the bound for the rest."""
     goals = stated_goals(result)
+    if goals[1:] and result.stable and not _may_have_objectors(result.instance):
+        goals = tuple(goal for goal in goals if goal.name != OBJECTORS)
     by_choice = [at for at, goal in enumerate(goals) if goal.name[-1].isdigit() and goal.value]
     later = by_choice[GOALS_SHOWN:]
     sentences = (
