@@ -37,6 +37,12 @@ def allocations():
             _row(folder.name, wpi_source(folder), aim)
     for path in shared("generated/scheme-*.json"):
         _row(path.stem, [path], "placed")
+        # `allocate` goes on to its next goal, but this command stops at the proof of the size.
+        options = "--stability", "weak", "--largest", "--time-limit", 60
+        seconds, _, result = checked_run("solve", [path], *options)
+        placed = len(result["matching"])
+        most = placed + result["cost"] - result["lower_bound"]
+        show(f"{path.stem}, solve --largest: {placed} of at most {most}, {seconds:.1f} s")
 
 
 def large_allocations():

@@ -131,7 +131,7 @@ def test_a_small_market_loads_nothing_heavy():
     )
     command = [sys.executable, "-c", script, "repair", EXAMPLES / "market.csv"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert not {"numba", "polars", "highspy", "matplotlib", "rich"} & set(done.stderr.split())
+    assert not {"numba", "polars", "highspy", "z3", "matplotlib", "rich"} & set(done.stderr.split())
 
 
 def test_questions_that_come_back_blank_run_out(run):

@@ -1,8 +1,8 @@
 """The search for the weakly stable matching that is best for an aim.
 
 Flows give bounds, and often the answer. Annealing and windows of cutoffs then improve the matching,
-and HiGHS settles one goal after another. Each stage does a fixed amount of work, so the answer
-depends on time only if the clock expires.
+a SAT solver bounds the number placed, and HiGHS settles one goal after another. Each stage does a
+fixed amount of work, so the answer depends on time only if the clock expires.
 """
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..optimize.clock import Clock
 from ..results.goals import MOST, PLACED
 from .aims import Aim, Optimum, Routes
 from .annealing import Annealer
+from .cores import most_placed
 from .improvement import improved
 from .windows import Windows
 
@@ -24,6 +25,7 @@ HEURISTICS_FROM_PAIRS = 400
 WORK_PER_WALK = 3_000_000  # steps times pairs
 PATIENCE = 60  # annealing steps for each pair without a gain
 ALWAYS_RELAXED_PAIRS = 100_000  # every goal's flow is too quick to cut short
+MOST_REFUTED_PAIRS = 50_000
 IDLE_WINDOWS = 4
 GOALS_POLISHED = 4
 
@@ -132,6 +134,7 @@ class AllocationSearch:
             if self.aim.names[0] == PLACED and is_plain(market) and 0 in self._open_goals():
                 walkers = [Annealer(market, self._best, own) for own in self.random.spawn(2)]
                 self._anneal(walkers, clock.share(0.55))
+                self._refute(clock.share(0.25))
             self._polish(windows, int(bool(walkers)), clock.share(0.4))
         while self._going():
             goal, before = self._open_goals()[0], self.values
@@ -168,6 +171,15 @@ class AllocationSearch:
                 if len(walker.best) > len(self._best):
                     self.offer(walker.best)
                     idle = 0
+
+    def _refute(self, clock: Clock) -> None:
+        """Try to show that no matching places more. This never changes the matching."""
+        market = self.routes.market
+        if 0 in self._open_goals() and market[DOCTORS].pairs <= MOST_REFUTED_PAIRS:
+            bound = -most_placed(market, len(self._best), clock)
+            if bound > self.bounds[0]:
+                self.methods.append("Z3")
+                self._solved.append(([], bound))
 
     def _polish(self, windows: Windows, first: int, clock: Clock) -> None:
         """Try windows for the open goals from `first` on, the earlier ones most often."""
