@@ -11,6 +11,7 @@ from ..search.rows import Layout, Rows
 from ..search.task import Standing
 from .deleting import Deleting
 from .enumeration import settle_by_enumeration
+from .few_kept import bound_by_kept_hospitals
 from .local_search import DeletionWalk
 
 
@@ -36,4 +37,6 @@ class DeletionTask(Deleting):
         return propose(self.without(change), DOCTORS).deficit == 0
 
     def shortcut(self, standing: Standing, clock: Clock) -> str | None:
-        return "enumeration" if settle_by_enumeration(self, standing, clock) else None
+        if settle_by_enumeration(self, standing, clock):
+            return "enumeration"
+        return "branch and bound" if bound_by_kept_hospitals(self, standing, clock) else None

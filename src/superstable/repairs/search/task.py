@@ -58,7 +58,7 @@ class Task(ABC):
     def is_repair(self, change: Mask) -> bool: ...
 
     def shortcut(self, standing: "Standing", clock: Clock) -> str | None:
-        """Try any exact method of this task's own that is quicker than HiGHS, and name it."""
+        """Try any method of this task's own that is quicker than HiGHS. Name it if it bounds."""
         return None
 
     @property
