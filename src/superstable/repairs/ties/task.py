@@ -7,7 +7,8 @@ import numpy as np
 
 from ...arrays.basics import Array, Ints, Mask, indices, run_starts
 from ...check.blocking import is_stable
-from ...market.lists import DOCTORS, HOSPITALS, pair_at, positions_of_agents
+from ...market.arranging import with_pairs
+from ...market.lists import DOCTORS, HOSPITALS, is_plain, pair_at, positions_of_agents
 from ...matching.pruning import possible_pairs
 from ...optimize.clock import Clock
 from ...optimize.program import Term
@@ -15,7 +16,12 @@ from ...optimize.stability import StabilityModel
 from ..search.rows import Layout, Rows, Stretch
 from ..search.task import Standing, Task
 from .cover import cheapest_cover
+from .cutoff_bound import cutoff_bound
 from .local_search import TieWalk
+from .reordering import reordered
+
+CUTOFF_PAIRS = range(2_000, 100_000)  # HiGHS is quick on fewer
+WIDE = 1.5  # the best repair, against the bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +113,25 @@ class TiesTask(Task):
 
     def walk(self, standing: Standing, clock: Clock) -> TieWalk:
         return TieWalk(self, self.stuck, standing, clock)
+
+    def shortcut(self, standing: Standing, clock: Clock) -> str | None:
+        """Narrow the wide gap that large hospitals leave, from both ends."""
+        doctors, hospitals = self.market
+        suits = is_plain(self.market) and not hospitals.is_unit() and doctors.pairs in CUTOFF_PAIRS
+        if not (suits and WIDE * standing.lower[0] < standing.upper[0] < np.inf):
+            return None
+        kept, before = possible_pairs(self.market), standing.lower[0]
+        market = with_pairs(self.market, kept)
+        clock.say("bounding by the hospitals' cutoffs")
+        standing.raise_bounds(cutoff_bound(market, self.price, self.typical, clock.share(0.4)))
+        if self.stuck is None and self.changeable.all() and not standing.settled:
+            clock.say("trying other orders within the ties")
+            matching = indices(kept)[reordered(market, self.price, self.typical, clock.share(0.8))]
+            change = self.nobody()
+            change[: len(self.price)] = cheapest_cover(self.market, matching, self.price).breakers
+            change[len(self.price) + matching] = True
+            standing.offer(change)
+        return "a bound from cutoffs" if standing.lower[0] > before else None
 
     def is_repair(self, change: Mask) -> bool:
         matching, price = (
