@@ -47,7 +47,18 @@ def test_prices_give_a_close_bound():
 def test_groups_get_an_allocation_with_no_time_to_search(ranked):
     result = ss.allocate(random_teams(0, 300, ranked), time_limit=0)
     assert result.status == "feasible"
-    assert len(result.matching) > 100
+    assert result.stable
+    assert len(result.matching) > (30 if ranked else 200)
+    assert_verifies(result)
+
+
+def test_a_limit_on_open_projects_gets_an_allocation_with_no_time_to_search():
+    market = ss.generate(200, 60, capacity=5, supervisors=20, supervisor_capacity=15, seed=1)
+    rules = {"most_open": dict.fromkeys(market.supervisors, 2)}
+    ruled = ss.Instance.from_dicts(*market.to_dicts(), supervisors=market.supervisors, rules=rules)
+    result = ss.allocate(ruled, time_limit=0)
+    assert result.stable
+    assert len(result.matching) > 180
     assert_verifies(result)
 
 

@@ -54,8 +54,8 @@ def _candidates(weight: Array, least: int, most: int) -> Iterator[Array]:
     """Rows over the groups and then `runs`, each of which is at most 0."""
     taken = np.zeros((len(SUBSETS), len(weight)), np.bool_)
     taken[:, :MOST_TRIED] = SUBSETS[:, : len(weight)]
-    total = (taken @ weight)[:, None]
+    total: Array = (taken @ weight)[:, None]
     upper = np.where(taken, weight, (weight - (most - total)).clip(0))
     yield np.hstack([upper, -total])[total[:, 0] <= most]
-    lower = np.where(taken, 0, -np.minimum(weight, least - total))
+    lower = np.where(taken, 0, np.maximum(-weight, total - least))
     yield np.hstack([lower, least - total])[total[:, 0] < least]

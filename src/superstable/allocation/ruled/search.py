@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...arrays.basics import Ints, indices
+from ...arrays.basics import NOTHING, Ints, indices
 from ...check.blocking import is_stable
 from ...check.goal_values import moved, worse_off
 from ...check.objections import Mover, Objections
@@ -166,11 +166,10 @@ class RuledSearch:
         if self.best is None and not self.infeasible:
             self._draw(self.clock.share(0.5))
         if self.best is None and not self.infeasible:
-            lottery = ClosingLottery(self.model, self.question.seed, self.previous, loners=True)
-            self.offer(lottery.allocation(next(lottery.first_closed()), None, self.clock)[0])
-        if self.best is None and not self.infeasible:
             answer = solve_whole(self.relaxed.asking({}, {}), self.clock)
             self.infeasible = not self._take(self.relaxed, answer) and answer.finished
+        if self.best is None:
+            self.offer(NOTHING)
         if self.best is None:
             return
         self._pursue(UNFAIR, self.clock.share(0.6))
@@ -181,10 +180,14 @@ class RuledSearch:
             self._pursue(goal, self.clock.share(1 if goal == self.names[-1] else 0.6))
 
     def _draw(self, clock: Clock) -> None:
-        lottery = ClosingLottery(self.model, self.question.seed, self.previous)
+        lottery = ClosingLottery(self.model, self.judge, self.question.seed, self.previous)
         for first in lottery.first_closed():
             matching, closed = lottery.allocation(first, None, clock)
             self.offer(matching)
+        if calm := self.best is not None and self.costs[UNFAIR] > 0:
+            calmer, fewer = lottery.allocation(closed, None, clock, calm)
+            if calm := self.offer(calmer) and not self.costs[UNFAIR]:
+                matching, closed = calmer, fewer
         if self.instance.pair_count < HEURISTICS_FROM_PAIRS or not self.ranks:
             return
         closable = self.model.seats >= self.model.minimum
@@ -193,7 +196,7 @@ class RuledSearch:
                 break
             tried, reopened = closed.copy(), int(self.random.choice(indices(closed & closable)))
             tried[reopened] = False
-            found, tried = lottery.allocation(tried, reopened, clock)
+            found, tried = lottery.allocation(tried, reopened, clock, calm)
             if self.aim.values(found) <= self.aim.values(matching):
                 matching, closed = found, tried
         self.offer(matching)
@@ -217,7 +220,8 @@ class RuledSearch:
                 answer = solve_with_fixed(program, fixed, clock.share(0.7))
                 if answer.values is not None:
                     self._take(self.relaxed, answer)
-                    program.cutoff = min(round(program.cost @ answer.values) - 0.95, program.cutoff)
+                    cost = round(float(program.cost @ answer.values))
+                    program.cutoff = min(cost - 0.95, program.cutoff)
         return bound
 
     def _relax_first_goals(self, clock: Clock) -> None:
