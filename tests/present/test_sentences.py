@@ -86,17 +86,20 @@ def remedy_tests(scheme, ours):
     roomy = {h for h in free if free[h]}
     unlisted = any((d, h) not in market.pairs for d in waiting for h in roomy)
     listless = {d for d in waiting if all(own != d for own, _ in market.pairs)}
-    seats = r"(\d+) seats? \w+ free, at (.*)\. "
+    running = {h for h in roomy if scheme.at(h, ours) or not scheme.binds}
+    seats = r"(?:(\d+) seats? \w+ free, at ([^.]*)|No running hospital has a free seat)\. "
+    seats += r"(?:Closed hospitals leave (\d+) seats? unused\. )?"
 
-    def are_free(count, where):
-        return waiting and count == sum(free.values()) and names(where) == roomy
+    def are_free(count, where, unused):
+        truth = [sum(map(free.get, own)) for own in (running, roomy - running)]
+        return waiting and [count or 0, unused or 0] == truth and names(where or "") == running
 
     return {
         "No seat is free.*?(?:, and ask for more choices from (.*))?": lambda who: (
             waiting and not roomy and names(who or "") <= listless and bool(who) == bool(listless)
         ),
-        seats + ".* --unlisted-last both": lambda *said: are_free(*said) and unlisted,
-        seats + ".* explain --agent": lambda *said: are_free(*said) and not unlisted,
+        seats + "To .* --unlisted-last both": lambda *said: are_free(*said) and unlisted,
+        seats + "To .* explain --agent": lambda *said: are_free(*said) and not unlisted,
         "": lambda: not waiting,
     }
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..arrays.basics import Array
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.lookup import named_pairs, spoken_names
@@ -9,7 +10,7 @@ from ..market.rules import Fixed
 from ..phrases import counted, listing, spoken
 from .goals import PLACED
 from .moves import Move
-from .record import Record, changes_since, off_list_pairs, unmatched_doctors
+from .record import Record, changes_since, closed_hospitals, off_list_pairs, unmatched_doctors
 from .under_rules import closures, cost_of_rules
 
 LINES_SHOWN = 10
@@ -49,8 +50,6 @@ def _steps(result: Record) -> str:
         if len(listless := waiting[np.diff(lists.start)[waiting] == 0]):
             steps += f", and ask for more choices from {names[DOCTORS].phrase(listless, 4)}"
         return steps
-    where = names[HOSPITALS].phrase(np.flatnonzero(free), 4)
-    seats = f"{counted(int(free.sum()), 'seat')} {'is' if free.sum() == 1 else 'are'} free"
     reach = np.bincount(lists.owner(), free[lists.partner] > 0, lists.agents)[waiting]
     if np.any(reach < np.count_nonzero(free)) and not _allows_off_list(instance):
         step = "To allow places off a list, add --unlisted-last "
@@ -59,7 +58,21 @@ def _steps(result: Record) -> str:
             step += ". Pairs that are marked unacceptable stay out, so relax any cutoff too"
     else:
         step = f"To see why each {instance.words.doctor} is left out, use explain --agent"
-    return f"{seats}, at {where}. {step}"
+    return f"{_free_seats(result, free)}. {step}"
+
+
+def _free_seats(result: Record, free: Array) -> str:
+    """Under rules, a closed hospital's seats are counted apart, as it may be unable to run."""
+    instance, at_running = result.instance, free.copy()
+    if instance.rulebook.binds:
+        at_running[closed_hospitals(result)] = 0
+    text, count = f"No running {instance.words.hospital} has a free seat", int(at_running.sum())
+    if count:
+        where = spoken_names(instance)[HOSPITALS].phrase(np.flatnonzero(at_running), 4)
+        text = f"{counted(count, 'seat')} {'is' if count == 1 else 'are'} free, at {where}"
+    if unused := int(free.sum()) - count:
+        text += f". Closed {instance.words.many(HOSPITALS)} leave {counted(unused, 'seat')} unused"
+    return text
 
 
 def _allows_off_list(instance: Instance) -> bool:
