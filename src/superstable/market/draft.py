@@ -68,6 +68,7 @@ class Draft:
     source: str = ""
     places: Array | None = None  # each doctor's capacity
     supervision: Supervision | None = None
+    withdrawn: frozenset[str] = frozenset()
     rankers: Names | None = None  # until they are `projected`, the hospitals' choices are theirs
     dense: Market | None = None  # lists that are ready but for capacities, in place of `choices`
     rules: object = None  # as `from_dicts` takes them

@@ -33,6 +33,9 @@ Ranking = list[str | list[str]]
 class Instance:
     """An immutable market. Build one with `from_dicts`, `from_arrays` or `superstable.read`.
 
+    An instance gives its `doctors`, `hospitals`, `capacities`, `doctor_capacities`, `supervisors`,
+    `rules` and `pair_count`.
+
     A pair that only one side lists is dropped, with an `InputWarning` that stays in `notes`.
     Two instances are equal when they have the same agents, preferences, capacities and rules.
     """
@@ -48,6 +51,7 @@ class Instance:
     off_list: Mask | None = None  # for each pair, whether its doctor did not list it
     takes_anyone: bool = False  # whether a hospital accepts whoever lists it, as the input was read
     rules_out: bool = False  # whether it was read with a cutoff, or a value that is unacceptable
+    withdrawn: frozenset[str] = frozenset()  # doctors whom a sheet of rules took out of the input
     rulebook: Rulebook = field(default_factory=Rulebook)
     unruled: "Instance | None" = None  # the market without its rules, so with its forbidden pairs
     # Columns of the input for the result's tables: under each header, a text for each doctor.
@@ -254,6 +258,8 @@ def instance_from(draft: Draft) -> Instance:
     instance = Instance(
         draft.names, market, draft.words, notes, draft.source, unreturned, supervisors
     )
+    if draft.withdrawn:
+        instance = replace(instance, withdrawn=draft.withdrawn)
     if draft.listed is not None:
         off = market[DOCTORS].rank >= draft.listed[market[DOCTORS].owner()]
         instance = replace(instance, off_list=off if off.any() else None)

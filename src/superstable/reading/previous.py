@@ -50,6 +50,7 @@ def _known(instance: Instance, side: int, pairs: NamedPairs, source: str) -> lis
     spelling = respellings((name for name in names if name not in index), index)
     names = [spelling.get(name, name) for name in names]
     gone = [name for name in dict.fromkeys(names) if name not in index]
+    gone = [name for name in gone if side != DOCTORS or name not in instance.withdrawn]
     newcomers = sorted(index.keys() - set(names)) if len(gone) <= MOST_SUGGESTED else []
     close = {name: nearest(name, newcomers) for name in gone if not name[-1].isdigit()}
     shown = (f"{name} (or is it {close[name]}?)" if close.get(name) else name for name in gone)
