@@ -69,7 +69,7 @@ def test_verify_refuses_a_change_that_is_no_tie_break():
         {"a": ["x"], "b": ["x"], "c": ["x"]}, {"x": [["a", "b"], "c"]}
     )
     document = ss.repair(instance, ties=True).to_dict()
-    assert "only if the ties fall this way" in str(ss.repair(instance, ties=True))
+    assert "only if the ties are broken as shown" in str(ss.repair(instance, ties=True))
     forged = {"matching": [["c", "x"]], "tie_breaks": {"hospitals": {"x": ["c"]}}}
     assert "No tie is broken" in str(ss.verify(instance, document | forged))
     assert not ss.verify(instance, document | {"tie_breaks": {}, "cost": 0, "lower_bound": 0})
