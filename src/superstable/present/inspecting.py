@@ -147,7 +147,7 @@ class Inspection:
             for name, entry in list(self._supervisors().items())[:NAMES_SHOWN]
         ]
         lines += ["", "Supervisors", *_indented(rows)] if rows else []
-        for kind in dict.fromkeys(map(type, instance.rulebook)):
+        for kind in dict.fromkeys(type(rule) for rule in instance.rulebook):
             own = [rule.words(words) for rule in instance.rulebook.of(kind)]
             lines += ["", "Rules"] * ("Rules" not in lines) + [f"  {r}" for r in own[:NAMES_SHOWN]]
             lines += [f"  ({len(own) - NAMES_SHOWN:,} more of this kind)"] * (
@@ -160,7 +160,7 @@ class Inspection:
             if len(agents := self._lacking(side, lister))
         ]
         lines += ["", "Left out", *gaps] if gaps else ["", "Everyone has a list, and is on one."]
-        notes = [f"  - {spelled(note)}" for note in instance.notes if "`inspect`" not in note]
+        notes = [f"  - {spelled(note)}" for note in instance.notes]
         return [*lines, "", "Warnings", *notes] if notes else lines
 
     def _capacity(self, side: int, agent: int) -> list[str]:
@@ -197,7 +197,7 @@ def _column_rows(readings: tuple[ColumnReading, ...]) -> list[list[str]]:
 
 def inspection_of(source: Source, hospitals: Source | None = None, **options: Any) -> Inspection:
     """All that could be worked out, with any doubts."""
-    plan, doubts, instance, error = attempt(source, hospitals, **options)
+    plan, doubts, instance, error = attempt(source, hospitals, recaps=False, **options)
     if error:
         raise error
     sources = tuple(map(SourceReading.of, plan.parts.values()))

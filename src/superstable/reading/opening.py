@@ -112,6 +112,10 @@ class Files:
         return Opened(name, "table", [sheet])
 
 
+def open_alone(source: Any, label: str, options: Options) -> Opened:
+    return Files(options).open(Part(label, source), label)
+
+
 def _is_plain_utf8(head: bytes) -> bool:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,23 +19,18 @@ from ..tables import headers
 from ..tables.cells import clean_name
 from ..tables.table import Table
 from ..tables.vocabulary import NOBODY
-from .guess.heading import open_simple, simple_table
-from .guess.profiles import Column
+from .guess.heading import plain_tables
+from .guess.profiles import Column, narrowed
 from .large_results import large_document
-from .opening import Files
+from .opening import open_alone
 from .options import Options
-from .plan import Part
 
 MOVED = "moved ahead by "
 
 
-def _saved_table(files: Files, part: Part, instance: Instance) -> Table:
+def _saved_table(tables: list[Table], instance: Instance) -> Table:
     """Of a workbook, the sheet of our own results, or else the first."""
-    opened = files.open(part)
-    titles = [sheet.title for sheet in opened.content] if opened.kind == "workbook" else [None]
-    tables = (simple_table(files, replace(part, sheet=title)) for title in titles)
-    table = next((each for each in tables if {"status", "stability"} <= {*each.header}), None)
-    table = table or simple_table(files, part)
+    table = narrowed(tables, lambda table: {"status", "stability"} <= {*table.header})[0]
     is_row = any(clean_name(h) in names.index for h in table.header for names in instance.names)
     return table.with_header_as_row() if is_row and _nouns_in(table, instance) is None else table
 
@@ -52,14 +46,14 @@ def _name_columns(table: Table, instance: Instance) -> list[int]:
     for side, names in enumerate(instance.names):
         known, noun = set(map(folded, names)), instance.words.one(side)
         free = [Column(table, at, Options()) for at in range(len(table.header)) if at not in found]
-        for test in (
+        free = narrowed(
+            free,
             lambda column: not known.isdisjoint(map(folded, column.values)),  # noqa: B023
             lambda column: headers.noun(column.header) == noun,  # noqa: B023
             lambda column: headers.side_of(column.header) == side,  # noqa: B023
             lambda column: column.is_among(known),  # noqa: B023
             lambda column: headers.direction(column.header) is None and column.number is None,
-        ):
-            free = list(filter(test, free)) or free
+        )
         if not free or (len(free) > 1 and len(table.header) > 2):
             raise table.error(f"cannot tell which column has each {noun}. Head it {noun}")
         found.append(free[0].at)
@@ -126,9 +120,10 @@ def as_document(instance: Instance, result: Any) -> tuple[str, Mapping[str, Any]
         return "the matching", {"status": "feasible", "matching": placed}
     if (large := large_document(instance, result)) is not None:
         return os.fspath(result), large
-    opened, files, part = open_simple(result, "the result", Options())
+    opened = open_alone(result, "the result", Options())
     if opened.kind != "json":
-        return opened.name, document_from_table(_saved_table(files, part, instance), instance)
+        table = _saved_table(plain_tables(opened, Options()), instance)
+        return opened.name, document_from_table(table, instance)
     if isinstance(opened.content, list):
         return opened.name, {"status": "feasible", "matching": opened.content}
     if not isinstance(opened.content, Mapping):

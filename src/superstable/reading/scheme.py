@@ -1,7 +1,6 @@
 """From the user's files and options to a plan, and from a plan to its market."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -17,14 +16,12 @@ from .doubts import Doubt, DoubtError
 from .drafting import draft_from_plan
 from .guess.planning import guess, inferred
 from .opening import Files
-from .options import Options, applied, normalised
+from .options import Options, normalised
 from .plan import ROLES, SIDE_PARTS, Part, Plan
 from .plan_file import is_plan_file, load_plan
 from .side_files.ordered_ties import with_answers
 from .statements import MOST_COMPARED
 from .views import example_list
-
-__all__ = ["Attempt", "applied", "attempt", "read_plan"]
 
 
 class Attempt(NamedTuple):
@@ -47,9 +44,16 @@ class Attempt(NamedTuple):
 
 
 def attempt(
-    source: Source, hospitals: Source | None = None, within: FilePath | None = None, **keywords: Any
+    source: Source,
+    hospitals: Source | None = None,
+    within: FilePath | None = None,
+    recaps: bool = True,
+    **keywords: Any,
 ) -> Attempt:
-    """Guess a plan, or load the one that `source` names, and read by it. The keywords win."""
+    """Guess a plan, or load the one that `source` names, and read by it. The keywords win.
+
+    With `recaps`, a note sums up what was guessed.
+    """
     sources = {name: keywords.pop(name.replace("-", "_"), None) for name in SIDE_PARTS}
     given, saved = normalised(keywords), Plan({"doctors": Part("doctors", source)})
     if is_plan_file(source):
@@ -63,26 +67,14 @@ def attempt(
     for name, each in {"hospitals": hospitals, **sources}.items():
         parts |= {} if each is None else {name: Part(name, each)}
     named = (str(value) for key, value in options.set.items() if str(key).endswith(".sheet"))
-    files = _files(parts, options, *options.sheets, *named)
+    files = Files(options, [*options.sheets, *named, *(p.sheet or "" for p in parts.values())])
     plan = Plan(parts, Options(**options.given(only_kept=True)))
     if not plan.is_complete or options.given() != plan.options.given():
         plan = guess(parts, files)
-    return _obeyed(plan, files)
+    return _obeyed(plan, files, recaps)
 
 
-def read_plan(plan: Plan) -> Instance:
-    """Obey a complete plan."""
-    if not plan.is_complete and not plan.doubts:
-        raise InputError("each file of a plan needs its layout")
-    return _obeyed(plan, _files(plan.parts, plan.options)).settled()
-
-
-def _files(parts: Mapping[str, Part], options: Options, *sheets: str) -> Files:
-    named = [*sheets, *(part.sheet for part in parts.values() if part.sheet)]
-    return Files(replace(options, notes=[]), named)
-
-
-def _obeyed(plan: Plan, files: Files) -> Attempt:
+def _obeyed(plan: Plan, files: Files, recaps: bool) -> Attempt:
     doubts: list[Doubt] = []
     if not plan.is_complete:
         return Attempt(plan, list(plan.doubts), None)
@@ -90,7 +82,7 @@ def _obeyed(plan: Plan, files: Files) -> Attempt:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)
-            instance = _instance(plan, files, doubts)
+            instance = _instance(plan, files, doubts, recaps)
     except DoubtError as error:
         return Attempt(plan, list(plan.doubts or error.doubts), None)
     except InputError as error:
@@ -98,14 +90,14 @@ def _obeyed(plan: Plan, files: Files) -> Attempt:
     return Attempt(plan, list(plan.doubts or doubts), instance)
 
 
-def _instance(plan: Plan, files: Files, doubts: list[Doubt]) -> Instance:
+def _instance(plan: Plan, files: Files, doubts: list[Doubt], recaps: bool) -> Instance:
     draft, carried = draft_from_plan(plan, files, doubts)
     tables = [part for part in plan.parts.values() if part.is_table]
     guessed = [line for part in tables if (line := inferred(part, files.sheet(part).source))]
     files.opened.clear()  # a large table's memory is needed now
     instance = instance_from(draft)
     notes = [f"{way.text}, give {command_line(way.options)}." for way in plan.proposals]
-    if guessed:
+    if guessed and recaps:
         notes.append(f"{'. '.join(guessed)}. {example_list(instance)}See `inspect` for why.")
     notes += _oddities(instance, draft)
     first, roles = plan.parts["doctors"], {role for part in tables for role in part.columns}

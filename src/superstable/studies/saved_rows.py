@@ -9,7 +9,8 @@ from typing import Any
 from ..errors import InputError, require_count
 from ..market.kinds import FilePath
 from ..output.atomic import descriptor_of, writing
-from ..reading.guess.heading import open_simple, simple_table
+from ..reading.guess.heading import plain_tables
+from ..reading.opening import open_alone
 from ..reading.options import Options
 from .generating import Recipe
 from .measuring import MEASURES, SEARCHED, Measures, columns_of, linear_measures
@@ -49,10 +50,10 @@ def earlier_rows(path: FilePath) -> dict[Recipe, Measures]:
 
 def _load(path: FilePath) -> dict[Recipe, Measures]:
     options = Options()
-    table = simple_table(*open_simple(path, "the study", options)[1:])
+    table = plain_tables(open_alone(path, "the study", options), options)[0]
     searches = [name for name, column in SEARCHED.items() if column in table.header]
     known = [settings + columns_of(searches) for settings in (SETTINGS, ALL_SETTINGS)]
-    if table.header not in known or options.notes:
+    if table.header not in known or table.notes:
         raise InputError(f"{path}: this file is not a study, so it will not be resumed or replaced")
     numbers = [column.tolist() for column in table.numbers(range(1, len(table.header)))]
     done = {}

@@ -12,6 +12,8 @@ from .cells import is_number
 from .sheet import SAMPLE_TEXT, TITLE_SEARCH, Row
 
 DELIMITERS = "\t;,|"
+# Excel's first line, and a code fence that was copied along.
+_AROUND_DATA = re.compile(r"sep=.?|```\w*"), re.compile("```")
 
 
 def records(text: str, delimiter: str, source: str, is_whole: bool = True) -> Iterator[Row]:
@@ -22,7 +24,7 @@ def records(text: str, delimiter: str, source: str, is_whole: bool = True) -> It
             runs_to_end = is_whole and line < reader.line_num >= last_line
             if runs_to_end and max(cell.count(delimiter) for cell in cells) > 1:
                 _require_closed_quote(text, line, source)
-            if line > 1 or not re.fullmatch("sep=.?", delimiter.join(cells)):
+            if not _AROUND_DATA[line > 1].fullmatch(delimiter.join(cells[:3])):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:

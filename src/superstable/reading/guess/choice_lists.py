@@ -13,7 +13,7 @@ from ..plan import Evidence
 from . import thresholds as t
 from .case import Block, Case, Strength
 from .grids import Items
-from .profiles import Column, pieces, rows_of, share
+from .profiles import Column, in_order, pieces, rows_of, share
 
 
 def choice_blocks(case: Case, free: list[Column], items: Items) -> Iterator[Block]:
@@ -93,7 +93,7 @@ def _groups(free: list[Column], familiar: set[Column], items: Items) -> list[lis
     group_of = {column: [column] for column in free}
     for one, other in combinations(free, 2):
         if group_of[one] is not group_of[other] and are_linked(one, other):
-            merged = sorted(group_of[one] + group_of[other], key=lambda column: column.at)
+            merged = in_order(group_of[one] + group_of[other])
             group_of |= dict.fromkeys(merged, merged)
     groups = [group for column, group in group_of.items() if column is group[0]]
     return [group for group in groups if any(column.filled for column in group)]

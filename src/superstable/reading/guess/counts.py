@@ -11,8 +11,9 @@ from ..plan import Evidence
 from . import thresholds as t
 from .case import Case
 from .names import pick_names
-from .profiles import Column
-from .rows import without_header
+from .pair_keys import has_both_nouns, headed_values
+from .profiles import Column, narrowed
+from .rows import leave_out_totals, without_header
 
 
 def mentions(cases: Sequence[Case]) -> set[str]:
@@ -44,10 +45,10 @@ def pick_capacity(case: Case) -> None:
         pick_one(case, "capacity", found, Evidence.HEADED)
 
 
-def pick_counts(case: Case, known: Collection[str], nouns: Set[str], may_lack_header: bool) -> None:
+def pick_counts(case: Case, known: Collection[str], nouns: Set[str]) -> None:
     """The names and the figures of a table of capacities."""
     numbered = [is_number(c.header) for c in case.columns if c.kind in ("number", "empty")]
-    if may_lack_header and any(numbered) and (all(numbered) or len(case.columns) == 2):
+    if case.is_header_guessed and any(numbered) and (all(numbered) or len(case.columns) == 2):
         without_header(case)
     case.state(layout="capacities")
     pick_capacity(case)
@@ -59,12 +60,12 @@ def pick_counts(case: Case, known: Collection[str], nouns: Set[str], may_lack_he
             column for column in case.free if column.kind == "text" and column.is_among(known)
         ]
         rest = rest[1:] if not others and len(rest) > 1 and rest[0] is case.free[0] else rest
-        for test in (
+        rest = narrowed(
+            rest,
             lambda column: all(cell.isdecimal() or not is_number(cell) for cell in column.values),
             lambda column: not headers.names_rows(column.header),
             lambda column: headers.has(column.header, v.MAXIMUM),
-        ):
-            rest = list(filter(test, rest)) or rest
+        )
         if not (rest := rest or case.free[1:] * (len(case.free) == 2)) or len(case.columns) < 2:
             raise case.table.error(
                 "expected a column of names and one of capacities. Name the second with "
@@ -77,6 +78,14 @@ def pick_counts(case: Case, known: Collection[str], nouns: Set[str], may_lack_he
         words = sorted(c for c in case.at("capacity")[0].values if c.casefold() in v.UNLIMITED)
         case.state(unlimited=tuple(words) or None)
         case.notes += [f"Read {word!r} in {case.table.source} as no limit." for word in words]
+    if case.is_file and case.part.skip is None:
+        leave_out_totals(case)
+    if (
+        case.part.name != "supervisors"
+        and headed_values(case.free)
+        and has_both_nouns(case.columns)
+    ):
+        case.state(repeats=case.part.repeats or "first")  # a row a pair
 
 
 def pick_team(case: Case, has_rules: bool) -> None:
@@ -121,4 +130,6 @@ def ranks_doctors(case: Case, doctors: Collection[str]) -> bool:
         is_figure = column.kind == "number" and not column.number
         return not is_figure and (is_listed or column.is_among(doctors))
 
+    if case.is_saved:
+        return case.part.layout != "capacities"
     return bool(case.at("choices", "ranking", "grid", "doctor")) or any(map(ranks, case.free))

@@ -272,6 +272,8 @@ def _assume(case: Case, side: int) -> int:
 
 def face(case: Case, known: BySide, rows: int | None = None) -> None:
     """Settle the side of a matrix's rows."""
+    if not case.at("grid"):
+        return
     rows = _shown_rows(case, known) if rows is None else rows
     is_lone_word = _nouns(case).count(None) == 1 and not case.part.rows
     if rows is None or (is_lone_word and (case.side, rows) == (DOCTORS, HOSPITALS)):

@@ -13,7 +13,7 @@ from ..layouts.matrices import WITH_SEATS
 from ..plan import Evidence
 from . import thresholds as t
 from .case import Block, Case, Strength
-from .profiles import Column, Scale, count_up, rows_of, share
+from .profiles import Column, Scale, count_up, in_order, rows_of, share
 
 Items = dict[Column, tuple[str, str]]  # each column's question and item
 DASH = " - "
@@ -123,7 +123,7 @@ def _block(case: Case, columns: list[Column], known: bool, question: str | None)
 def question_blocks(case: Case, items: Items) -> Iterator[Block]:
     """Each of a form's grids. Several make one, if they can be parts of one."""
     grids: dict[str, list[Column]] = {}
-    for column in sorted(items, key=lambda column: column.at):
+    for column in in_order(items):
         grids.setdefault(items[column][0], []).append(column)
     alike: dict[tuple[bool, Scale], list[list[Column]]] = {}
     for grid in grids.values():
@@ -132,7 +132,7 @@ def question_blocks(case: Case, items: Items) -> Iterator[Block]:
             alike.setdefault((known, scale_of(grid)), []).append(grid)
     for (known, scale), group in alike.items():
         group = group + (alike.get((known, "empty"), []) if scale != "empty" else [])
-        every = sorted((column for grid in group for column in grid), key=lambda c: c.at)
+        every = in_order(column for grid in group for column in grid)
         is_apart = len({items[column][1] for column in every}) == len(every)
         answered = zip(*map(rows_of, group), strict=True)
         is_branched = all(sum(map(bool, row)) < 2 for row in answered)
@@ -220,7 +220,7 @@ def bare_blocks(case: Case, free: list[Column]) -> Iterator[Block]:
             if (c.scale in scales and is_open)
             or (first < c.at < last and c.scale in {*scales, scale_of(known)})
         }
-        yield _block(case, sorted({*known, *more}, key=lambda column: column.at), True, None)
+        yield _block(case, in_order({*known, *more}), True, None)
         return
     for scale in ("grades", "places", "numbers", "ticks", "empty"):
         if own := [column for column in free if column.scale == scale]:
@@ -230,7 +230,7 @@ def bare_blocks(case: Case, free: list[Column]) -> Iterator[Block]:
             more = {c for c in free if c.scale in fits and (c.at in inside or is_open)}
             is_lone = len(own) == 1 < len(free) and scale in ("numbers", "ticks")
             if (case.options.direction or not is_lone) and (scale != "empty" or own == free):
-                yield _block(case, sorted({*own, *more}, key=lambda column: column.at), False, None)
+                yield _block(case, in_order({*own, *more}), False, None)
 
 
 def intruders(case: Case, grid: list[Column]) -> list[Column]:

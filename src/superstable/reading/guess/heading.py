@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median_high
 
+from ...errors import InputError
 from ...phrases import counted, folded
 from ...tables import headers
 from ...tables.cells import clean_name, is_number, trimmed
 from ...tables.sheet import TITLE_SEARCH, Row, Sheet, sample_of
 from ...tables.table import Table
 from ...tables.vocabulary import COMMENT_MARKS, MISSING
-from ..opening import Files, Opened
+from ..opening import Opened
 from ..options import Options
 from ..plan import Part
 from . import thresholds as t
@@ -59,16 +60,17 @@ def title_notes(part: Part, sheet: Sheet | Table) -> list[str]:
     return [f"Skipped {counted(titles, 'title row')} at the top of {sheet.source}."] * bool(titles)
 
 
-def simple_table(files: Files, part: Part) -> Table:
-    """A table that needs no plan but its header: costs, answers, a result or a study."""
-    part = with_header(part, sheet := files.sheet(part))
-    files.options.notes.extend(title_notes(part, sheet))
-    return files.table(part)
-
-
-def open_simple(source: object, label: str, options: Options) -> tuple[Opened, Files, Part]:
-    files, part = Files(options), Part(label, source)
-    return files.open(part, label), files, part
+def plain_tables(opened: Opened, options: Options) -> list[Table]:
+    """Each sheet, with its own notes, of a file that needs no plan: costs, say, or a result."""
+    if opened.kind not in ("table", "workbook"):
+        raise InputError(f"{opened.name}: expected a table (CSV, TSV or Excel)")
+    tables = []
+    for sheet in opened.content:
+        part = with_header(Part("", None), sheet)
+        table = sheet if isinstance(sheet, Table) else sheet.table(part.head)
+        notes = [*options.notes, *title_notes(part, sheet), *sheet.notes, *table.notes]
+        tables.append(replace(table, notes=notes, decimal=options.decimal))
+    return tables
 
 
 def _heading(rows: list[list[str]], told: bool | None) -> Heading:

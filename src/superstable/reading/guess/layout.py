@@ -18,7 +18,7 @@ from .case import Block, Case, Strength, labels, phrase
 from .choice_lists import choice_blocks, is_ordered, kin_of, odd_one_out, repeating_rows
 from .names import NOUNS, pick_names
 from .pair_keys import has_both_nouns, headed_values, pair_blocks
-from .profiles import Column, count_up, pieces
+from .profiles import Column, count_up, in_order, pieces
 
 ROLES_OF = {"choices": ("choices", "ranking"), "matrix": ("grid",), "pairs": ("pairs",)}
 
@@ -128,7 +128,7 @@ def _candidates(case: Case) -> list[Block]:
             if c.scale == "words" and c not in items and c.pool & pool and not c.is_prose
         ]
         if block.evidence in (Evidence.TICKS, Evidence.PLACES) and more and not block.is_known:
-            columns = sorted({*block.columns, *more}, key=lambda column: column.at)
+            columns = in_order({*block.columns, *more})
             bare[at] = block._replace(
                 columns=columns, strength=max(block.strength, Strength.PARTIAL)
             )
@@ -210,7 +210,7 @@ def _by_position(case: Case, blocks: list[Block]) -> list[Block]:
     ends = [column for column in ends if not block.is_known or not column.filled]
     others = [each for each in blocks if each is not block]
     if not block.is_known and len(ends) < len(rest):
-        others.append(block._replace(columns=sorted(block.columns + rest, key=lambda c: c.at)))
+        others.append(block._replace(columns=in_order(block.columns + rest)))
     return [block._replace(columns=block.columns + ends), *others]
 
 
@@ -261,7 +261,7 @@ def _take_choices(case: Case, block: Block) -> None:
         odd = [] if evidence == Evidence.HEADED else odd_one_out(case, columns)
         if not odd and evidence not in (Evidence.HEADED, Evidence.KNOWN):
             odd = kin_of(case, columns)
-            block = block._replace(columns=sorted(columns + odd, key=lambda column: column.at))
+            block = block._replace(columns=in_order(columns + odd))
         columns = _ask_about(case, block, odd, "{} may or may not be one of the choices")
         if all(column.number is not None for column in columns):
             columns = sorted(columns, key=lambda column: column.number or 0)

@@ -12,7 +12,7 @@ from ..layouts.pairs import ROLE
 from ..plan import ROW_NUMBERS, Evidence
 from . import thresholds as t
 from .case import Case, labels
-from .profiles import Column, rows_of, share
+from .profiles import Column, in_order, rows_of, share
 
 NOUNS = (v.DOCTOR_NOUNS, v.HOSPITAL_NOUNS)
 # A phone number, a network address or a random token tells rows apart, but names nobody.
@@ -105,7 +105,7 @@ def _by_header(
             is_turned = not (given.header + family.header).isascii() and len(given.header) == 1
             return [given, family][:: -1 if is_turned else 1] if is_whole else []
         sided = [c for c in noun if noun[c] in headers.SIDE_OF and c is free[0]]
-        if plain := own or named or sorted(bare + sided, key=lambda column: column.at):
+        if plain := own or named or in_order(bare + sided):
             return plain[:1]
     return []
 

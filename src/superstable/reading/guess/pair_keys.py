@@ -12,7 +12,7 @@ from ..layouts.pairs import ROLE
 from ..plan import Evidence
 from . import thresholds as t
 from .case import Block, Case, Strength, phrase
-from .profiles import Column, share
+from .profiles import Column, in_order, share
 
 
 def headed_values(columns: Sequence[Column]) -> list[Column]:
@@ -62,7 +62,7 @@ def pair_blocks(case: Case, free: list[Column]) -> Iterator[Block]:
     rest = [column for column in [*case.at(*ROLE), *free] if column not in valued]
     key, is_shaped = [], False
     if len(free) <= t.PAIR_COLUMNS and (case.table.header[0] or not case.table.headed):
-        key = next(iter(_keys(sorted(rest, key=lambda column: column.at))), [])
+        key = next(iter(_keys(in_order(rest))), [])
     if key and (values := valued or _values([column for column in rest if column not in key])):
         pairs = set(zip(key[0].cells, key[1].cells, strict=True))
         repeats = len(pairs) > len(key[0].values) and not case.is_form
@@ -109,7 +109,7 @@ def pick_pair_names(case: Case, like: Sequence[str] = ()) -> None:
     rest = [column for column in rest if not headers.has(column.header, v.BOOKKEEPING)]
     ways = [rest]
     if missing and len(missing) < len(rest):
-        keys = [k for k in _keys(sorted(given + rest, key=lambda c: c.at)) if set(given) <= set(k)]
+        keys = [k for k in _keys(in_order(given + rest)) if set(given) <= set(k)]
         keys = [k for k in keys if all(c.is_among(case.known.both) for c in k)] or keys
         ways = [[column for column in key if column not in given] for key in keys]
         if len(ways) != 1:

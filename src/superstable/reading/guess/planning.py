@@ -1,8 +1,9 @@
 """`guess`: fill in whatever the options and a saved plan leave unsaid, and list the doubts."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Set
+from contextlib import suppress
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ..layouts.pairs import ROLE
 from ..layouts.preflib import alternative_numbers, read_preflib
 from ..opening import Files
 from ..options import Options
-from ..plan import LISTING_ROLES, PARTS, ROLES, THE_REST, Evidence, Part, Plan
+from ..plan import LISTING_ROLES, PARTS, ROLES, THE_REST, WHOLE_LAYOUTS, Evidence, Part, Plan
 from . import counts, directions, rows
 from . import thresholds as t
 from .case import Case, Known, labels
@@ -27,7 +28,7 @@ from .heading import title_notes, with_header
 from .layout import pick_layout, require_no_seats
 from .names import NOUNS, pick_identity, pick_names
 from .pair_keys import has_both_nouns, headed_values, owner_of, pick_pair_names, pick_pair_values
-from .profiles import Column, pieces
+from .profiles import Column, in_order, pieces
 from .sheets import leading_side, with_sheets
 
 _CONTENT = {"empty": Evidence.EMPTY, "number": Evidence.FIGURES, "time": Evidence.TIMES}
@@ -70,8 +71,11 @@ def guess(parts: dict[str, Part], files: Files) -> Plan:
         cells = counts.mentions(list(cases.values()))
         if not any(folded(grade) in cells for grade in options.grades):
             raise InputError(f"--grades: no table has a cell such as {options.grades[0]!r}")
-    with _unless_in_doubt(cases.values()):
+    try:
         _work_out(cases, parts, files)
+    except InputError:  # after a doubt, it may come of having gone on by the wrong alternative
+        if not any(case.doubts for case in cases.values()):
+            raise
     parts |= {name: _finished(case, "supervisors" in parts) for name, case in cases.items()}
     return Plan(
         {name: parts[name] for name in PARTS if name in parts},
@@ -82,41 +86,20 @@ def guess(parts: dict[str, Part], files: Files) -> Plan:
     )
 
 
-@contextmanager
-def _unless_in_doubt(cases: Collection[Case]) -> Iterator[None]:
-    """After a doubt, an error may come of having gone on by the wrong alternative."""
-    try:
-        yield
-    except InputError:
-        if not any(case.doubts for case in cases):
-            raise
-
-
 def _with_flags(part: Part, options: Options) -> Part:
     """The part with the options that need no look at its file."""
     if part.name in SIDES:
-        is_other = options.format not in (None, part.layout) or options.header not in (
-            None,
-            bool(part.header),
-        )
-        part = Part(part.name, part.source, part.sheet) if is_other else part
+        has_header = bool(part.header)
+        if options.format not in (None, part.layout) or options.header not in (None, has_header):
+            part = Part(part.name, part.source, part.sheet)
         rows = options.rows.split(",")[-SIDES.index(part.name)] if options.rows else part.rows
-        part = replace(part, rows=rows)
-        if (
-            options.format
-            and not part.layout
-            and options.format not in ("pairs", "long", "matrix", "choices")
-        ):
-            part = replace(part, layout=options.format)
+        whole = options.format if options.format in WHOLE_LAYOUTS else None
+        part = replace(part, rows=rows, layout=part.layout or whole)
     if part.name == "doctors" and options.lines:
         part = replace(part, lines=options.lines, length=None)
-    sheet = edits_of(part.name, options).get("sheet")
-    part = (
-        part.with_key("separator", mark, "--set")
-        if (mark := edits_of(part.name, options).get("separator"))
-        else part
-    )
-    return part if sheet is None else replace(part, sheet=str(sheet))
+    for key, value in edits_of(part.name, options).items():
+        part = part.with_key(key, value, "--set") if key in ("sheet", "separator") else part
+    return part
 
 
 def _case(part: Part, files: Files, is_alone: bool, used: set[tuple[str, str]]) -> Case:
@@ -155,79 +138,49 @@ def _work_out(cases: dict[str, Case], parts: dict[str, Part], files: Files) -> N
         content = files.open(parts[name]).content if name in parts else ()
         return list(map(str, content)) if isinstance(content, Collection) else ()
 
-    if limits and limits in fresh:
-        theirs = counts.mentions([seats] if seats else tables)
-        counts.pick_counts(
-            limits, theirs if tables or seats else (), v.SUPERVISOR, limits.is_header_guessed
-        )
-    supervisors = Known.of(names_in("supervisors")).own
-    holders = [seats, *(c for c in tables[-1:] if len(tables) == 2 or headed_values(c.columns))]
-    is_second = (
-        len(tables) == 2
-        and "supervisors" in parts
-        and _is_by_supervisors(
-            tables[1], supervisors, set(map(folded, _first_look(tables[0], ())[HOSPITALS]))
-        )
+    def pick_counts(name: str, known: Collection[str], nouns: Set[str]) -> None:
+        if (case := cases.get(name)) and case in fresh:
+            counts.pick_counts(case, known, nouns)
+
+    pick_counts(
+        "supervisors", counts.mentions([seats] if seats else tables) if limits else (), v.SUPERVISOR
     )
-    holders = holders[:1] if is_second else holders
-    if (
-        "supervisors" in parts
-        and not any(counts.pick_supervisor(c, supervisors) for c in holders if c)
-        and limits
-    ):
-        counts.pick_offers(limits, mentioned)
-    for case in fresh:
-        if (
-            side := {"capacities": HOSPITALS, "doctor-capacities": DOCTORS}.get(case.part.name)
-        ) is not None:
-            counts.pick_counts(case, mentioned, NOUNS[side], case.is_header_guessed)
-            if case.is_file and case.part.skip is None:
-                rows.leave_out_totals(case)
-            if headed_values(case.free) and has_both_nouns(case.columns):
-                case.state(repeats=case.part.repeats or "first")  # a row a pair
-            if case is seats:
-                counts.pick_team(case, _has_rules(cases.values()))
+    supervisors = Known.of(names_in("supervisors")).own
+    is_second = (
+        "supervisors" in parts and len(tables) == 2 and _is_by_supervisors(tables, supervisors)
+    )
+    if "supervisors" in parts:
+        own = [c for c in tables[-1:] if not is_second and (tables[1:] or headed_values(c.columns))]
+        if not any(counts.pick_supervisor(c, supervisors) for c in (seats, *own) if c) and limits:
+            counts.pick_offers(limits, mentioned)
+    pick_counts("capacities", mentioned, NOUNS[HOSPITALS])
+    pick_counts("doctor-capacities", mentioned, NOUNS[DOCTORS])
+    if seats and seats in fresh:
+        counts.pick_team(seats, _has_rules(cases.values()))
     if not tables:
         return
-    if "doctor-capacities" in parts and not _is_plainly_long(tables[0]):  # its column may be theirs
-        tables[0].roles["capacity"] = []
-    hospitals = names_in("capacities")
-    if len(tables) == 2 and tables[1].at("priority") and not tables[1].at(*LISTING_ROLES):
-        _preferences(tables[0], ((), hospitals), False)
-        tables[1].side, doctors = DOCTORS, Known.of(tables[0].names("names", "doctor")).own
-        tables[1].roles["names"] = tables[1].at("names") or tables[1].roles.pop("doctor", [])
-        tables[1].state(layout="priorities")
-        pick_names(tables[1], doctors, NOUNS[DOCTORS])
-    elif len(tables) == 2:
-        tables[1].state(ranked_by="supervisors" if is_second else tables[1].part.ranked_by)
-        _both(tables, hospitals, names_in("supervisors") if is_second else hospitals)
+    first, last, hospitals = tables[0], tables[-1], names_in("capacities")
+    if "doctor-capacities" in parts and not _is_plainly_long(first):  # its column may be theirs
+        first.roles["capacity"] = []
+    is_all = first is last and "supervisors" not in parts
+    is_all = is_all and not (first.options.indifferent or first.at("priority"))
+    if first is last:
+        _preferences(first, ((), hospitals), is_all)
+        directions.face(first, ((), hospitals))
+    elif last.at("priority") and not last.at(*LISTING_ROLES):
+        _preferences(first, ((), hospitals), False)
+        last.side, last.roles["names"] = DOCTORS, last.at("names") or last.roles.pop("doctor", [])
+        last.state(layout="priorities")
+        pick_names(last, Known.of(first.names("names", "doctor")).own, NOUNS[DOCTORS])
     else:
-        (case,) = tables
-        is_all = not (case.options.indifferent or case.at("priority") or "supervisors" in parts)
-        _preferences(case, ((), hospitals), is_all)
-        _face(case, ((), hospitals))
-    if limits and (
-        limits.part.layout != "capacities"
-        or (
-            limits in fresh
-            and counts.ranks_doctors(limits, Known.of(_seen(tables[0])[DOCTORS]).own)
-        )
-    ):
+        last.state(ranked_by="supervisors" if is_second else last.part.ranked_by)
+        _both(first, last, hospitals, names_in("supervisors") if is_second else hospitals)
+    if limits and counts.ranks_doctors(limits, Known.of(_seen(first)[DOCTORS]).own):
         _own_rankings(limits, tables)
         tables.append(limits)
     directions.pick_values(tables)
-    first = tables[0]
-    is_silent = (
-        first.part.layout == "matrix"
-        and first.options.direction
-        and len(parts.keys() & {*SIDES, "supervisors"}) == 1
-    )
-    if (
-        is_silent
-        and not first.options.indifferent
-        and not first.at("priority")
-        and {*(first.part.values or ())} <= {"ranks", "scores"}
-    ):
+    is_shared = is_all and first.part.layout == "matrix" and first.options.direction
+    if is_shared and {*(first.part.values or ())} <= {"ranks", "scores"}:
         first.state(ranked_by=first.part.ranked_by or "both")
 
 
@@ -244,19 +197,19 @@ def _own_rankings(limits: Case, tables: list[Case]) -> None:
         names = limits.roles["hospital"] = limits.roles.pop("names")
         limits.state(layout=None)
         limits.is_header_guessed = False
-        _preferences(
-            limits, (_seen(tables[0])[DOCTORS], limits.table.names(names[0].at)[0].all), False
-        )
+        known = _seen(tables[0])[DOCTORS], limits.table.names(names[0].at)[0].all
+        _preferences(limits, known, False)
         limits.state(rows="hospitals" if limits.at("grid") else None)
 
 
-def _is_by_supervisors(case: Case, supervisors: frozenset[str], hospitals: Collection[str]) -> bool:
+def _is_by_supervisors(tables: list[Case], supervisors: frozenset[str]) -> bool:
     """Whether the second table of preferences is the supervisors', rather than the hospitals'."""
+    case, hospitals = tables[1], set(map(folded, _first_look(tables[0], ())[HOSPITALS]))
     if case.is_saved or case.part.ranked_by or case.at("supervisor"):
         return case.part.ranked_by == "supervisors"
     named = set(map(folded, _first_look(case, {*supervisors, *hospitals})[HOSPITALS]))
     is_headed = headers.is_supervisor(case.table.header[0])
-    return is_headed or len(named & supervisors) > len(named & set(hospitals))
+    return is_headed or len(named & supervisors) > len(named & hospitals)
 
 
 def _is_plainly_long(case: Case) -> bool:
@@ -270,11 +223,8 @@ def _preferences(case: Case, known: BySide, is_all: bool, like: Collection[str] 
     case.known = Known.of(known[case.side], known[1 - case.side])
     if case.is_saved and case.part.layout:
         return
-    if (
-        isinstance(case.part.source, np.ndarray)
-        and not case.roles
-        and case.part.layout in (None, "matrix")
-    ):
+    is_array = isinstance(case.part.source, np.ndarray)
+    if is_array and not case.roles and case.part.layout in (None, "matrix"):
         case.give("names", case.columns[:1], Evidence.FIRST)
         case.give("grid", case.columns[1:], Evidence.NUMBERS)
         case.state(layout="matrix")
@@ -304,26 +254,14 @@ def _seen(case: Case) -> BySide:
         return case.names("doctor"), case.names("hospital")
     if case.at("grid") and not case.part.rows:  # it may face either way
         return ({name for axis in directions.axes(case) for name in axis},) * 2
-    own, side = (
-        case.names("names"),
-        SIDES.index(case.part.rows) if case.at("grid") and case.part.rows else case.side,
-    )
-    cells = {
-        cell
-        for column in case.at("choices", "ranking")
-        for cell in case.table.distinct(column.at)[0]
-    }
-    others = (
-        directions.axes(case)[1]
-        if case.at("grid")
-        else {n for cell in cells for n in pieces(cell.strip())}
-    )
-    if (
-        case.is_header_guessed
-        and case.columns[0].kind == "text"
-        and not headers.names_rows(case.table.header[0])
-    ):
-        own = [*own, case.table.header[0]]  # the header may yet turn out to be a row
+    own, side = case.names("names"), case.side
+    cells = {cell for c in case.at("choices", "ranking") for cell in case.table.distinct(c.at)[0]}
+    others: Collection[str] = {name for cell in cells for name in pieces(cell.strip())}
+    if case.at("grid") and case.part.rows:
+        side, others = SIDES.index(case.part.rows), directions.axes(case)[1]
+    corner = case.columns[0]
+    if case.is_header_guessed and corner.kind == "text" and not headers.names_rows(corner.header):
+        own = [*own, corner.header]  # the header may yet turn out to be a row
     return (others, own) if side else (own, others)
 
 
@@ -336,49 +274,27 @@ def _first_look(case: Case, hospitals: Collection[str]) -> BySide:
     return _seen(trial) if trial.at("names") or all(map(trial.at, ROLE)) else ((), ())
 
 
-def _face(case: Case, known: BySide) -> None:
-    if case.at("grid"):
-        directions.face(case, known)
-
-
-def _both(tables: list[Case], hospitals: Collection[str], rankers: Collection[str]) -> None:
+def _both(first: Case, second: Case, hospitals: Collection[str], rankers: Collection[str]) -> None:
     """Each table is read with the names that a first look finds in the other."""
-    first, second = tables
-    is_apart = all(map(_is_plainly_long, tables)) or isinstance(first.part.source, np.ndarray)
-    views = [
-        ((), ()) if is_apart else _first_look(case, names)
-        for case, names in zip(tables, (hospitals, rankers), strict=True)
-    ]
-    theirs = views[1][HOSPITALS] if rankers is hospitals else ()
-    _preferences(first, (views[1][DOCTORS], {*theirs, *hospitals}), False)
+
+    def known(seen: BySide, given: Collection[str]) -> BySide:
+        """Supervisors who rank are not the hospitals that the doctors list."""
+        return seen[DOCTORS], {*given, *(seen[HOSPITALS] if rankers is hospitals else ())}
+
+    ours = theirs = nobody = cast(BySide, ((), ()))
+    is_long = _is_plainly_long(first) and _is_plainly_long(second)
+    if not is_long and not isinstance(first.part.source, np.ndarray):
+        ours, theirs = _first_look(first, hospitals), _first_look(second, rankers)
+    _preferences(first, known(theirs, hospitals), False)
     like = [headers.noun(first.at(role)[0].header) for role in ROLE if first.at(role)]
-    ours = views[0][HOSPITALS] if rankers is hospitals else ()
-    _preferences(
-        second,
-        (views[0][DOCTORS], {*ours, *rankers}),
-        False,
-        like if len(like) == 2 and all(like) else (),
-    )
+    _preferences(second, known(ours, rankers), False, like if len(like) == 2 and all(like) else ())
     if not first.is_saved:
         _check_order(first, second)
     if first.at("grid") and second.at("grid") and rankers is hospitals:
         directions.face_both(first, second, hospitals)
     elif first.at("grid") or second.at("grid"):
-        seen = _seen(second)
-        _face(
-            first,
-            (
-                seen[DOCTORS] if not second.at("grid") else (),
-                {*(seen[HOSPITALS] if theirs and not second.at("grid") else ()), *hospitals},
-            ),
-        )
-        _face(
-            second,
-            (
-                _seen(first)[DOCTORS],
-                {*(_seen(first)[HOSPITALS] if rankers is hospitals else ()), *rankers},
-            ),
-        )
+        directions.face(first, known(nobody if second.at("grid") else _seen(second), hospitals))
+        directions.face(second, known(_seen(first), rankers))
 
 
 def _check_order(first: Case, second: Case) -> None:
@@ -391,20 +307,17 @@ def _check_order(first: Case, second: Case) -> None:
                     f"{case.table.source} holds both sides' values, so it takes no second table. "
                     "Capacities go after --capacities, and --sheet picks one sheet"
                 )
-        if list(map(leading_side, both)) == [HOSPITALS, DOCTORS] and (
-            names := first.at("names", "doctor")
-        ):
+        names = first.at("names", "doctor")
+        if names and list(map(leading_side, both)) == [HOSPITALS, DOCTORS]:
             text = (
                 f"it starts with the hospitals, and {second.table.source} with the doctors. Give "
                 "the doctors' file first, or confirm the order"
             )
-            sides = ",".join(SIDES[leading_side(case) or 0] for case in both)
+            sides = "hospitals,doctors"
             flags = {"rows": sides} if first.at("grid") else {"columns": {"doctor": names[0].label}}
             first.ask("order", text, [Alternative("this order", flags)])
-    if [(headers.side_named(case.table.title) or (None,))[0] for case in both] == [
-        HOSPITALS,
-        DOCTORS,
-    ]:
+    titled = [found[0] for case in both if (found := headers.side_named(case.table.title))]
+    if titled == [HOSPITALS, DOCTORS]:
         first.notes.append(
             f"Read {first.table.source} as the doctors' preferences, since it came first, "
             "but its name suggests that the two are swapped."
@@ -420,55 +333,37 @@ def _content(column: Column) -> Evidence:
 def _finished(case: Case, has_supervisors: bool) -> Part:
     """The part as the plan holds it, with the notes on what was guessed and left out."""
     unused, source = [] if case.is_saved else case.free, case.table.source
-    if not case.is_saved:
-        case.notes[:0] = title_notes(case.part, case.sheet)
-        aside = {
-            column.at
-            for column in [*unused, *case.at("identity")]
-            if column.header or column.kind == "text"
-        }
-        replace(case.table, notes=case.notes).note_unused(
-            {*range(len(case.columns))} - aside | {*map(case.table.find, case.options.carry)}
-        )
-    for column in unused:
-        case.evidence[column.at] = _content(column)
-    for column in [*unused, *case.at("identity") * (not case.is_saved)]:
+    aside = [] if case.is_saved else [*unused, *case.at("identity")]
+    case.notes[:0] = [] if case.is_saved else title_notes(case.part, case.sheet)
+    shown = {column.at for column in aside if column.header or column.kind == "text"}
+    used = {*range(len(case.columns))} - shown | {*map(case.table.find, case.options.carry)}
+    replace(case.table, notes=case.notes).note_unused(used)
+    case.evidence |= {column.at: _content(column) for column in unused}
+    for column in aside:
+        text = f"The column {column.shown} of {source} has no effect."
         for role, about in ROLES.items():
             is_fit = case.part.name in about.parts and (role != "minimum" or case.at("capacity"))
             if (
-                is_fit
-                and headers.has(column.header, about.signs)
+                headers.has(column.header, about.signs)
+                and is_fit
                 and column.filled
                 and not case.at(role)
             ):
-                text = f"The column {column.shown} of {source} has no effect. If it holds "
-                case.propose(text + about.about, columns={role: column.label})
+                case.propose(f"{text} If it holds {about.about}", columns={role: column.label})
         if headers.is_supervisor(column.header) and not has_supervisors:
-            text = f"The column {column.shown} of {source} has no effect."
             case.propose(f"{text} To limit what each supervisor takes in all", supervisors="FILE")
-    roles = case.roles | {
-        "ignore": sorted(case.at("ignore") + unused, key=lambda column: column.at)
-    }
+    roles = case.roles | {"ignore": in_order(case.at("ignore") + unused)}
     columns = {role: tuple(labels(own)) for role, own in roles.items() if own}
     grid = case.at("grid")
-    is_in_order = [column.at for column in grid] == sorted(column.at for column in grid)
-    if (
-        len(grid) > t.LISTED_COLUMNS
-        and is_in_order
-        and not case.part.items
-        and not case.free[len(unused) :]
-        and THE_REST not in case.table.labels
-    ):
+    is_rest = grid == in_order(grid) and not case.part.items and not case.free[len(unused) :]
+    if len(grid) > t.LISTED_COLUMNS and is_rest and THE_REST not in case.table.labels:
         columns["grid"] = (THE_REST,)
-    part = replace(
-        case.part,
-        columns=columns,
-        evidence={c.label: case.evidence[c.at] for c in case.columns if c.at in case.evidence},
-    )
+    evidence = {c.label: case.evidence[c.at] for c in case.columns if c.at in case.evidence}
+    case.state(columns=columns, evidence=evidence)
     if isinstance(case.sheet, Sheet):
-        length = part.length or (case.sheet.rows[-1][0] if part.span[1] else None)
-        part = replace(part, separator=case.sheet.separator, length=length)
-    return part
+        length = case.part.length or (case.sheet.rows[-1][0] if case.part.span[1] else None)
+        case.state(separator=case.sheet.separator, length=length)
+    return case.part
 
 
 def inferred(part: Part, source: str) -> str:
@@ -476,11 +371,8 @@ def inferred(part: Part, source: str) -> str:
     roles = {r: own for r, own in part.columns.items() if r not in ("ignore", "sent", "identity")}
     why = {part.evidence.get(own[0], Evidence.NUMBERS) for own in roles.values()}
     plain = (Evidence.FIRST, Evidence.NUMBERS) if part.layout == "matrix" else ()
-    if (
-        not part.evidence
-        or why <= {*_SURE, *plain}
-        or (part.layout == "capacities" and Evidence.WHOLE not in why)
-    ):
+    is_plain = part.layout == "capacities" and Evidence.WHOLE not in why
+    if not part.evidence or why <= {*_SURE, *plain} or is_plain:
         return ""
     start = "no header, " if part.header == () else ""
     ends = {r: list(map(repr, own)) for r, own in roles.items()}

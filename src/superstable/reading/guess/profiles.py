@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from functools import cached_property, lru_cache
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ..layouts.values import LABELLED, place_in
 from ..options import Options
 from . import thresholds as t
 
+T = TypeVar("T")
 Kind = Literal["empty", "number", "time", "email", "text"]
 Scale = Literal["grades", "places", "numbers", "ticks", "words", "empty"]
 _EMAIL = re.compile(r"[^@\s,;]+@[^@\s,;]+\.\w+")
@@ -48,6 +49,14 @@ def pieces(cell: str) -> list[str]:
 def share(tests: Iterable[object]) -> float:
     found = list(map(bool, tests))
     return sum(found) / max(1, len(found))
+
+
+def narrowed(candidates: Iterable[T], *tests: Callable[[T], object]) -> list[T]:
+    """Those that pass each test in turn. A test that none would pass does not count."""
+    found = list(candidates)
+    for test in tests:
+        found = list(filter(test, found)) or found
+    return found
 
 
 class Profile:
@@ -195,6 +204,10 @@ class Column(Profile):
         is_asked = self.options.direction and "priority" not in self.options.columns
         is_scale = is_item or is_asked or len({each[2] for each in found}) < 2
         return "numbers" if len(found) == len(cells) and is_scale else "words"
+
+
+def in_order(columns: Iterable[Column]) -> list[Column]:
+    return sorted(columns, key=lambda column: column.at)
 
 
 def rows_of(columns: Sequence[Profile]) -> list[list[str]]:

@@ -1,5 +1,7 @@
 """Which rows count: not a header, a comment, a preview or a total. And when each was sent."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...phrases import folded
@@ -12,7 +14,7 @@ from ..options import equation
 from ..plan import LISTING_ROLES, ROW_NUMBERS, Evidence
 from . import thresholds as t
 from .case import Case
-from .profiles import Column, kind_of, share
+from .profiles import Column, kind_of, narrowed, share
 
 
 def without_header(case: Case) -> None:
@@ -171,21 +173,18 @@ def pick_sent(case: Case) -> None:
     def is_headed(column: Column) -> bool:
         return headers.has(column.header, v.SENDING)
 
-    def has_clock(column: Column) -> bool:
-        return any(moment and moment.clock for moment in times.readings(column.filled[:9])[0])
+    def has(part: str) -> Callable[[Column], bool]:
+        return lambda c: any(
+            getattr(moment, part, ()) for moment in times.readings(c.filled[:9])[0]
+        )
 
-    def has_date(column: Column) -> bool:
-        return any(moment and moment.date for moment in times.readings(column.filled[:9])[0])
+    def is_stamp(column: Column) -> bool:
+        is_timed = has("clock")(column) and (column.at < first or runs_in_order(column))
+        return is_headed(column) or is_timed or column.at < min(first, case.at("names")[0].at)
 
-    found = [column for column in case.free if case.is_form and column.kind == "time"]
-    found = [
-        c
-        for c in found
-        if is_headed(c)
-        or (c.at < first and (has_clock(c) or c.at < case.at("names")[0].at))
-        or (has_clock(c) and runs_in_order(c))
-    ]
-    for test in (has_date, is_headed, lambda column: column.at < first, has_clock, runs_in_order):
-        found = list(filter(test, found)) or found
+    stamps = (c for c in case.free if case.is_form and c.kind == "time" and is_stamp(c))
+    found = narrowed(
+        stamps, has("date"), is_headed, lambda c: c.at < first, has("clock"), runs_in_order
+    )
     if "sent" not in case.roles:
         case.give("sent", found, Evidence.TIMES)

@@ -16,6 +16,7 @@ from . import thresholds as t
 from .case import Case
 from .heading import with_header
 from .pair_keys import headed_values
+from .profiles import narrowed
 
 
 def leading_side(case: Case) -> int | None:
@@ -138,8 +139,7 @@ def _side_sheet(part: Part, files: Files, named: Sequence[str]) -> str:
     tests = [lambda title: _holds_capacities(sheets[title])]
     if part.name == "supervisors":
         tests = [headers.is_supervisor, lambda s: headers.is_supervisor(sheets[s].table.header[0])]
-    for test in (*tests, lambda title: title.strip().casefold() in wanted):
-        titles = list(filter(test, titles)) or titles
+    titles = narrowed(titles, *tests, lambda title: title.strip().casefold() in wanted)
     if len(titles) > 1:
         raise _doubt(
             part, titles, [setting(repr(title), part.name, sheet=title) for title in titles]

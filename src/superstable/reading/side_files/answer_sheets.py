@@ -19,7 +19,8 @@ from ...tables import headers
 from ...tables.cells import clean_name
 from ...tables.table import Table
 from ...tables.vocabulary import MISSING, STILL_EQUAL
-from ..guess.heading import open_simple, simple_table
+from ..guess.heading import plain_tables
+from ..opening import open_alone
 from ..options import Options
 
 COLUMNS = ("side", "name", "option", "rank")
@@ -38,7 +39,10 @@ class Answer(NamedTuple):
 
 
 def read_answers(instance: Instance, source: Source, options: Options) -> list[Answer]:
-    return [answer for table in _tables(source, options) for answer in _answers(instance, table)]
+    tables = _tables(source, options)
+    answers = [answer for table in tables for answer in _answers(instance, table)]
+    options.notes.extend(dict.fromkeys(note for table in tables for note in table.notes))
+    return answers
 
 
 def holds_ranks(path: FilePath) -> bool:
@@ -56,16 +60,14 @@ def _columns(table: Table) -> list[int]:
 
 def _tables(source: Source, options: Options) -> list[Table]:
     """In a workbook, the answers may be spread over several sheets."""
-    opened, files, part = open_simple(source, "answers", options)
-    titles = [sheet.title for sheet in opened.content] if opened.kind == "workbook" else [None]
-    parts, quiet = [replace(part, sheet=t) for t in titles], replace(files, options=Options())
-    tables = [simple_table(quiet, each) for each in parts]
+    own = replace(options, notes=[])
+    tables = plain_tables(open_alone(source, "answers", own), own)
     if not any(map(_columns, tables)):
         raise tables[0].error(f"a sheet of answers needs the columns {', '.join(COLUMNS)}")
     for table in tables:
         if not _columns(table) and table.title != GUIDE:
             options.note(f"Ignored {table.source}, which lacks the columns {', '.join(COLUMNS)}.")
-    return [simple_table(files, each) for each, t in zip(parts, tables, strict=True) if _columns(t)]
+    return list(filter(_columns, tables))
 
 
 def _answers(instance: Instance, table: Table) -> list[Answer]:

@@ -9,7 +9,7 @@ from ...market.draft import Draft, as_capacity
 from ...market.from_dicts import places_by_name
 from ...market.lists import DOCTORS, HOSPITALS
 from ...market.names import Names, as_name
-from ...phrases import Words, listing, nearest, respellings, suggestion
+from ...phrases import Words, listing, nearest, respellings
 from ...tables import headers
 from ..doubts import Alternative, Doubt
 from ..layouts.counts import UNLIMITED, counts_in
@@ -17,6 +17,7 @@ from ..opening import Opened
 from ..options import Options, equation
 from ..planned import Planned
 from ..statements import aliased, note_respellings
+from .lookup import Lookup
 
 MOST_SUGGESTED = 100
 
@@ -84,7 +85,8 @@ def _typo(name: str, stated: Mapping[str, int], unknown: list[str], source: str)
     def stem(text: str) -> str:  # "Lab 1" and "Lab 2", or "Lab A" and "Lab B", are no typos
         return re.sub(r"\d+|\b\w\b", "", text)
 
-    close = nearest(name, unknown) or nearest(name, (n for n in stated if stem(n) != stem(name)))
+    listed = (n for n in stated if stem(n) != stem(name) and abs(len(n) - len(name)) < 2)
+    close = nearest(name, unknown) or nearest(name, listed)  # one that others list must be closer
     if close is None:
         return None
     ways = [Alternative(f"{close!r}", {"aliases": [equation(name, close)]})]
@@ -113,15 +115,13 @@ def apply_places(draft: Draft, stated: Counts | None, places: object) -> None:
     if stated is None and places is None:
         return
     source, given, _ = stated or Counts("", {})
-    respelled = respellings((name for name in given if name not in doctors.index), doctors)
-    respelled = {name: own for name, own in respelled.items() if own not in given}
-    note_respellings(respelled, source, draft.notes)
+    doctor = Lookup(doctors if given else (), draft.words.many(DOCTORS))
     most = len(draft.names[HOSPITALS])
-    given = {respelled.get(name, name): most if n == UNLIMITED else n for name, n in given.items()}
-    for name in (name for name in given if name not in doctors.index):
+    given = {doctor(name, source): most if n == UNLIMITED else n for name, n in given.items()}
+    note_respellings(doctor.respelled, source, draft.notes)
+    if stated and len(given) < len(stated.by_name):
         raise InputError(
-            f"{source}: {name!r} is not among the {draft.words.many(DOCTORS)}"
-            + suggestion(name, doctors)
+            f"{source}: {next(iter(doctor.respelled))!r} has another row, spelled otherwise"
         )
     draft.places = places_by_name(doctors, given, places)
     if before is not None:

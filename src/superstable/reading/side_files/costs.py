@@ -14,7 +14,8 @@ from ...results.questions import as_cost
 from ...tables import headers
 from ...tables.cells import clean_name
 from ...tables.table import Table
-from ..guess.heading import open_simple, simple_table
+from ..guess.heading import plain_tables
+from ..opening import open_alone
 from ..options import Options
 
 
@@ -34,10 +35,8 @@ def read_costs(table: Table, instance: Instance) -> dict[tuple[str, str], float]
     first: dict[tuple[str, str], int] = {}
     for row, (its_side, its_name, value) in enumerate(rows):
         place, cleaned = table.place(row), clean_name(its_name)
-        key = (
-            SIDES[find_agent(instance, (its_side, cleaned) if its_side else cleaned, place)[0]],
-            cleaned,
-        )
+        found = find_agent(instance, (its_side, cleaned) if its_side else cleaned, place)
+        key = SIDES[found[0]], cleaned
         if np.isnan(value):
             raise InputError(f"{place}: the cost of {cleaned!r} is blank")
         if costs.setdefault(key, as_cost(value, place)) != value:
@@ -50,6 +49,7 @@ def load_costs(
     instance: Instance, path: FilePath, encoding: str | None, decimal: str | None
 ) -> Mapping[Any, float]:
     options = Options(encoding=encoding, decimal=decimal)
-    costs = read_costs(simple_table(*open_simple(path, "costs", options)[1:]), instance)
-    warn_of(options.notes)
+    table = plain_tables(open_alone(path, "costs", options), options)[0]
+    costs = read_costs(table, instance)
+    warn_of(table.notes)
     return costs

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...market import rules
+from ...market.draft import as_capacity
 from ...market.kinds import Source
 from ...phrases import folded, suggestion
-from ...tables.cells import clean_name
+from ...tables.cells import as_number, clean_name, is_number, unclear_mark
 from ...tables.sheet import Sheet
 from ...tables.table import Table
+from ...tables.vocabulary import MISSING
 from ..opening import Files
 from ..options import Options
 from ..plan import Part
@@ -87,7 +89,7 @@ def _rows(table: Table) -> Iterator[RuleRow]:
         name, place = " ".join(re.findall(r"[^\W_]+", rule.casefold())), table.place(row)
         figures = count_in(least, place), count_in(most, place)
         found = RuleRow(name, names_in_cell(who), names_in_cell(where), category, *figures, place)
-        if rule or who or where:  # else the row holds just a remark
+        if not {rule, who, where} <= MISSING:  # else the row holds just a remark
             yield _checked(found)
 
 
@@ -96,9 +98,11 @@ def names_in_cell(cell: str) -> tuple[str, ...]:
 
 
 def count_in(cell: str, place: str) -> int | None:
-    if cell and not re.fullmatch("[0-9]{1,9}", cell):
+    if cell.casefold() in MISSING:
+        return None
+    if unclear_mark(cell) or not is_number(cell) or as_number(cell) % 1 or as_number(cell) < 0:
         raise InputError(f"{place}: expected a whole number, 0 or more, not {cell!r:.60}")
-    return int(cell) if cell else None
+    return as_capacity(int(as_number(cell)), place)
 
 
 def _checked(row: RuleRow) -> RuleRow:

@@ -1,6 +1,6 @@
 """Put a scheme's rules on its draft: from options, columns, a sheet, and the market's own."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...market.lists import DOCTORS, HOSPITALS
 from ...market.names import Names
 from ...market.rule_dicts import rules_from_dict, rules_to_dict
 from ...market.rules import Rule, Rulebook, Together
-from ...phrases import counted, folded, listing, suggestion
+from ...phrases import counted, folded, listing
 from ...tables.cells import clean_name
 from ...tables.table import BLANK
 from ...tables.vocabulary import MISSING
@@ -20,28 +20,10 @@ from ..layouts.counts import UNLIMITED, counts_in
 from ..options import Options
 from ..planned import Planned
 from ..statements import aliased
+from .lookup import Lookup
 from .rule_sheets import KINDS, RuleRow, count_in, names_in_cell, read_rule_rows
 
 Teams = dict[str, list[str]]  # each topic's teams
-
-
-class _Lookup:
-    """Names in a rule, in any case or spacing."""
-
-    def __init__(self, names: Sequence[str], many: str) -> None:
-        self.names, self.many = {name: name for name in names}, many
-        self.spellings = {folded(name): name for name in names}
-
-    def get(self, name: str) -> str | None:
-        return self.names.get(name) or self.spellings.get(folded(name))
-
-    def __call__(self, cell: str, place: str) -> list[str]:
-        """Commas part a cell only into names that the market has."""
-        found = [self.get(cell)] if self.get(cell) else [self.get(n) for n in cell.split(",")]
-        if None in found:
-            hint = suggestion(cell, self.names)
-            raise InputError(f"{place}: {cell!r} is not among the {self.many}{hint}")
-        return list(filter(None, found))
 
 
 def apply_rules(draft: Draft, tables: Mapping[str, Planned], options: Options) -> None:
@@ -107,29 +89,29 @@ def _resolved(
 ) -> Iterator[RuleRow]:
     """The rows with the market's own names. A topic stands for all its teams."""
     words, hospitals = draft.words, draft.names[HOSPITALS].all
-    doctor = _Lookup(draft.names[DOCTORS].all, words.many(DOCTORS))
-    hospital = _Lookup([*hospitals, *teams], words.many(HOSPITALS))
-    supervisor = _Lookup(draft.supervision.names.all if draft.supervision else (), "supervisors")
+    doctor = Lookup(draft.names[DOCTORS].all, words.many(DOCTORS))
+    hospital = Lookup([*hospitals, *teams], words.many(HOSPITALS))
+    supervisor = Lookup(draft.supervision.names.all if draft.supervision else (), "supervisors")
     own = (
         book.get("categories") for book in (draft.rules, options.rules) if isinstance(book, Mapping)
     )
     stated = [row.category for row in rows if row.rule == "category"]
     stated += [str(name) for each in own if each for name in each.values()]
-    category = _Lookup(list({folded(name): name for name in stated[::-1]}.values()), "categories")
+    category = Lookup({folded(name): name for name in stated[::-1]}.values(), "categories")
     for row in rows:
-        agent, meant = (
-            supervisor if row.rule == "most open" else doctor,
-            aliased(row.where, options),
-        )
+        agent = (supervisor if row.rule == "most open" else doctor).several
+        meant = aliased(row.where, options)
         who = tuple(dict.fromkeys(name for cell in row.who for name in agent(cell, row.place)))
-        topics = [name for cell in row.where for name in hospital(meant.get(cell, cell), row.place)]
+        topics = [
+            h for cell in row.where for h in hospital.several(meant.get(cell, cell), row.place)
+        ]
         where = tuple(team for name in topics for team in teams.get(name, [name]))
         if row.rule == "fixed" and len(where) > 1:
             which = listing(map(repr, where), len(where))
             raise InputError(f"{row.place}: a fixed place must be just one of {which}")
         if row.rule in ("together", "apart") and len(who) < 2:
             raise InputError(f"{row.place}: the rule {row.rule!r} needs two names, parted by ;")
-        kind = category(row.category, row.place)[0] if row.category else ""
+        kind = category(row.category, row.place) if row.category else ""
         yield row._replace(who=who, where=where or hospitals, category=kind)
 
 
@@ -155,8 +137,8 @@ def _renumber(draft: Draft, side: int, names: Names, old: Array) -> None:
 def _with_teams(draft: Draft, seats: Planned, teams: Teams) -> Planned:
     """Make a hospital of each row of a topic that has several. Gives the table with their names."""
     table, (names, agent), known = seats.table, seats.names(), draft.names[HOSPITALS]
-    topic, meant = _Lookup(known.all, "hospitals"), aliased(names, seats.options)
-    topics = ["" if at == BLANK else topic(meant.get(names[at], names[at]), "")[0] for at in agent]
+    topic, meant = Lookup(known.all, "hospitals"), aliased(names, seats.options)
+    topics = ["" if at == BLANK else topic(meant.get(names[at], names[at]), "") for at in agent]
     tags = table.texts(seats.at("team")[0]) if seats.at("team") else [""] * len(topics)
     cells, counts = list(topics), np.bincount(agent + 1)[agent + 1]
     for row in np.flatnonzero((counts > 1) & (agent != BLANK)).tolist():
@@ -197,14 +179,9 @@ def _withdraw(draft: Draft, gone: list[str], rules: list[Rule]) -> list[Rule]:
     rest = (
         tuple(d for d in r.doctors if d not in leaving) for r in lost if isinstance(r, Together)
     )
-    count, dropped = (
-        draft.words.count(DOCTORS, len(gone)),
-        (rule.words(draft.words) for rule in lost),
-    )
+    count = draft.words.count(DOCTORS, len(gone))
     draft.notes.append(f"Left out {count} who withdrew: {listing(gone, len(gone))}.")
-    if lost:
-        draft.notes.append(
-            f"That ends or shortens {counted(len(lost), 'rule')}: {'; '.join(dropped)}."
-        )
+    if dropped := "; ".join(rule.words(draft.words) for rule in lost):
+        draft.notes.append(f"That ends or shortens {counted(len(lost), 'rule')}: {dropped}.")
     kept = [rule for rule in rules if leaving.isdisjoint(rule.doctor_names())]
     return kept + [Together(group) for group in rest if len(group) > 1]

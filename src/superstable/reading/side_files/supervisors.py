@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...market.draft import Choices, Draft, Supervision
 from ...market.lists import DOCTORS, HOSPITALS
 from ...market.names import Names
-from ...phrases import folded, respellings, suggestion
+from ...phrases import folded, suggestion
 from ...tables.cells import clean_name
 from ...tables.table import BLANK
 from ..layouts.choices import names_in
@@ -19,6 +19,7 @@ from ..layouts.counts import UNLIMITED
 from ..planned import Planned
 from ..statements import ORDER, Statement, aliased, note_respellings
 from .capacities import Counts
+from .lookup import Lookup
 
 Offer = tuple[str, str, str]  # a hospital, its supervisor, and the place that says so
 
@@ -29,21 +30,11 @@ def ranking_by(limits: Counts, stated: Statement | None, notes: list[str]) -> St
     if stated is None:
         nothing = Choices(NOTHING, NOTHING, NOTHING, str)
         return Statement(limits.source, (Names.of([]), names), nothing, ORDER)
-    written = stated.names[HOSPITALS]
-    respelled = respellings((name for name in written if name not in names.index), names)
-    note_respellings(respelled, stated.source, notes)
-    moved = [_index(respelled.get(name, name), names, stated.source, limits) for name in written]
+    lookup = Lookup(names, f"supervisors in {limits.source}")
+    moved = [names.index[lookup(name, stated.source)] for name in stated.names[HOSPITALS]]
+    note_respellings(lookup.respelled, stated.source, notes)
     choices = replace(stated.choices, owner=np.array(moved, np.int32)[stated.choices.owner])
     return Statement(stated.source, (stated.names[DOCTORS], names), choices, stated.direction)
-
-
-def _index(name: str, names: Names, place: str, limits: Counts) -> int:
-    if name not in names.index:
-        raise InputError(
-            f"{place}: {name!r} is not among the supervisors in {limits.source}"
-            + suggestion(name, names)
-        )
-    return names.index[name]
 
 
 def _offers(planned: Planned, hospitals: Names, numbers: Sequence[str]) -> Iterator[Offer]:
@@ -73,27 +64,26 @@ def attach_supervisors(
         )
     offers, source = list(_offers(planned, hospitals, numbers)), planned.table.source
     offered = dict.fromkeys(hospital for hospital, *_ in offers)
-    moved = respellings((name for name in offered if name not in hospitals.index), hospitals)
-    moved |= aliased(offered, planned.options)
-    respelled = respellings({n for _, n, _ in offers if n and n not in names.index}, names)
-    note_respellings(respelled, source, draft.notes)
+    lookup, known = Lookup(names, f"supervisors in {limits.source}"), Lookup(hospitals, "")
+    moved = {name: known.get(name) or name for name in offered} | aliased(offered, planned.options)
     of, first = np.full(len(hospitals), -1, np.int32), dict[int, str]()
     for hospital, name, place in offers:
-        if (at := hospitals.index.get(moved.get(hospital, hospital))) is None:
+        if (at := hospitals.index.get(moved[hospital])) is None:
             continue
         if of[at] < 0:
             first[at] = place
-        if not (name := respelled.get(name, name)):
+        if not name:
             continue
         parts = map(clean_name, re.split(" and |[&/;,|]", name))
-        if name not in names.index and sum(part in names.index for part in parts) > 1:
+        if not lookup.get(name) and sum(part in names.index for part in parts) > 1:
             raise InputError(f"{place}: {hospital!r} has two supervisors, {name!r}")
-        if of[at] not in (-1, own := _index(name, names, place, limits)):
+        if of[at] not in (-1, own := names.index[lookup(name, place)]):
             raise InputError(
                 f"{place}: {hospital!r} has two supervisors; the other is "
                 f"{names[of[at]]!r} at {first[at]}"
             )
         of[at] = own
+    note_respellings(lookup.respelled, source, draft.notes)
     for at in np.flatnonzero(of < 0)[:1].tolist():
         hint = "" if at in first else suggestion(hospitals[at], offered)
         raise InputError(f"{first.get(at, source)}: {hospitals[at]!r} has no supervisor{hint}")
