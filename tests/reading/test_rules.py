@@ -96,7 +96,7 @@ def test_columns_beside_the_seats_and_the_limits(scheme):
         ("fixd,Ana,Kiln", r"there is no rule 'fixd' \(did you mean 'fixed'"),
         ("fixed,Anna,Kiln", r"'Anna' is not among the doctors \(did you mean 'Ana'"),
         ("must-run,,Klin", r"'Klin' is not among the hospitals \(did you mean 'Kiln'"),
-        ("fixed,Ana,", "the rule 'fixed' needs its where"),
+        ("fixed,Ana,", "the rule 'fixed' needs a cell in a column headed 'where'"),
         ("fixed,Ana,Kiln;Loom", "a fixed place must be just one of"),
         ("even,Ana,,,,1", "the rule 'even' takes no who"),
         ("apart,Ana", "the rule 'apart' needs two names"),

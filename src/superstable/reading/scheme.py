@@ -74,6 +74,12 @@ def attempt(
     return _obeyed(plan, files, recaps)
 
 
+def read_plan(plan: Plan) -> Instance:
+    """Obey a complete plan."""
+    sheets = [part.sheet or "" for part in plan.parts.values()]
+    return _obeyed(plan, Files(replace(plan.options, notes=[]), sheets), True).settled()
+
+
 def _obeyed(plan: Plan, files: Files, recaps: bool) -> Attempt:
     doubts: list[Doubt] = []
     if not plan.is_complete:

@@ -112,7 +112,10 @@ def _checked(row: RuleRow) -> RuleRow:
     needs, takes, _ = KINDS[row.rule]
     figures = [figure for figure in (row.least, row.most) if figure is not None]
     given = {"who": row.who, "where": row.where, "category": row.category, "figure": figures}
-    faults = [f"needs its {cell}" for cell in needs.split() if not given[cell]]
+    lacking = (
+        cell.replace("figure", "at least' or 'at most") for cell in needs.split() if not given[cell]
+    )
+    faults = [f"needs a cell in a column headed '{header}'" for header in lacking]
     faults += [f"takes no {cell}" for cell in given if given[cell] and cell not in needs + takes]
     if len(figures) == 2 and (row.rule != "quota" or figures != sorted(figures)):
         faults.append("has its least above its most" if row.rule == "quota" else "takes one figure")
