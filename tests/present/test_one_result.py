@@ -62,6 +62,15 @@ def test_the_page_and_the_workbook_give_the_same_rules_closures_and_moves(run):
         assert any(said in (line or "") for (line,) in book["Summary"])
 
 
+def test_a_stated_withdrawal_is_not_warned_of_again(run):
+    Path("form.csv").write_text("Name,Choice 1\nAna,Kiln\nBo,Kiln\n", "utf-8")
+    Path("rules.csv").write_text("rule,who\nwithdrawn,Ana\n", "utf-8")
+    Path("old.csv").write_text("doctor,hospital\nAna,Kiln\nFlo,Kiln\n", "utf-8")
+    done = run("allocate form.csv --indifferent hospitals --rules rules.csv --previous old.csv")
+    assert "no longer in the market: Flo." in done.output
+    assert "Withdrawn (2): Ana and Flo" in done.output
+
+
 def test_a_clash_gets_a_page_that_names_it(run):
     ss.write(workshops(RULES | {"must_run": ["Forge"]}), "clash.json")
     assert run("allocate clash.json -o a.html -o a.json").exit_code == 1

@@ -180,6 +180,7 @@ def _withdraw(draft: Draft, gone: list[str], rules: list[Rule]) -> list[Rule]:
         tuple(d for d in r.doctors if d not in leaving) for r in lost if isinstance(r, Together)
     )
     count = draft.words.count(DOCTORS, len(gone))
+    draft.withdrawn = frozenset(gone)
     draft.notes.append(f"Left out {count} who withdrew: {listing(gone, len(gone))}.")
     if dropped := "; ".join(rule.words(draft.words) for rule in lost):
         draft.notes.append(f"That ends or shortens {counted(len(lost), 'rule')}: {dropped}.")
