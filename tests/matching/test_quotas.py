@@ -31,7 +31,7 @@ def test_a_quota_passes_over_a_better_doctor_and_says_so():
     assert result.matching == [("a", "x"), ("c", "x")]
     told = "At x, the quota for the category A was full with a, and x ranks b lower."
     assert told in str(ss.explain(instance, "b", result=result))
-    assert ss.verify(instance, {"a": "x", "b": "x"}).problems == (
+    assert ss.verify(instance, {"a": "x", "b": "x"}, stability="super").problems == (
         "Over a quota: x takes at most 1 of the category A.",
     )
     assert [level.of.tolist() for level in hospital_levels(instance)] == [[0, 0, -1], [0, 0, 0]]
