@@ -6,6 +6,7 @@ import threading
 import webbrowser
 
 from waitress.server import create_server
+from waitress.wasyncore import close_all
 
 from .. import systems
 from ..errors import InputError
@@ -24,10 +25,15 @@ class Server:
             raise InputError(f"--port must be from 0 to 65535, not {port}")
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         self._space, self._guard = space, Guard(make_site(space))
+        self._sockets: dict[int, object] = {}
         try:
             # Waitress refuses a longer request by its header, before it reads the body.
             self._waitress = create_server(
-                self._guard, host=LOOPBACK, port=port, max_request_body_size=MOST_BYTES + FORM_BYTES
+                self._guard,
+                self._sockets,
+                host=LOOPBACK,
+                port=port,
+                max_request_body_size=MOST_BYTES + FORM_BYTES,
             )
         except OSError as error:
             raise InputError(
@@ -48,3 +54,8 @@ class Server:
         finally:
             if self._space.job:
                 self._space.job.kill()
+
+    def close(self) -> None:
+        """End `run`, from another thread."""
+        self._waitress.task_dispatcher.shutdown()
+        self._waitress.trigger.pull_trigger(lambda: close_all(self._sockets))

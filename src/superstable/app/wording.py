@@ -3,6 +3,7 @@
 import re
 
 from ..phrases import Words, capitalised, plural
+from ..reading.options import flag_of
 
 FILE_LABELS = {
     "doctors": "Doctors' choices",
@@ -40,6 +41,8 @@ ROLE_LABELS = {
 # The options of reading that have a field, by keyword.
 OPTION_LABELS = {
     "unacceptable": "Answers that mean “never”",
+    "doctor_cutoff": "A doctor rules out this value or worse",
+    "hospital_cutoff": "A hospital rules out this value or worse",
     "grades": "Answers in words, best first",
     "round": "Decimal places to keep",
     "aliases": "Other spellings",
@@ -49,8 +52,8 @@ OPTION_LABELS = {
     "encoding": "Text encoding",
 }
 OFF_LIST_LABEL = "Place doctors off their list rather than nowhere"
-_FIELDS = OPTION_LABELS | {
-    "alias": OPTION_LABELS["aliases"],
+_FIELDS = {
+    **{flag_of(key)[2:]: f"More ways to read: {text}" for key, text in OPTION_LABELS.items()},
     "lines": "Lines that count",
     "sheet": "Sheet",
     "scores": "Higher is better",

@@ -16,6 +16,7 @@ from .. import searches
 from ..bundles import previous_name, zipped
 from ..folder import PLAN
 from ..pages import finished, page, space, start
+from ..searches import Remedies
 from ..workspace import command
 from .result import pending
 from .ties import remedies_of
@@ -57,12 +58,14 @@ def workbook() -> Response:
     return _written(finished("downloads")[1], "allocation.xlsx")
 
 
-@routes.get("/downloads/questions.xlsx")
-def questions() -> Response:
-    found = remedies_of(finished("downloads")[0])
-    if found is None or found.questions is None:
+@routes.get("/downloads/<any(questions, ties, doctors, hospitals, both):name>")
+def remedy(name: str) -> Response:
+    found = remedies_of(finished("downloads")[0]) or Remedies(None, None, {})
+    if name == "questions" and found.questions is not None:
+        return _written(found.questions, "questions.xlsx")
+    if (repair := {"ties": found.ties, **found.deletions}.get(name)) is None:
         raise InputError("Look for remedies first, in step 5")
-    return _written(found.questions, "questions.xlsx")
+    return _written(repair, f"what-if-{'ties-were-broken' if name == 'ties' else 'some-left'}.xlsx")
 
 
 @routes.get("/downloads/scheme.zip")

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, redirect, url_for
 from werkzeug.wrappers import Response
 
-from ..pages import go, page, space
+from ..pages import go, page, plain, space
 
 routes = Blueprint("progress", __name__)
 
@@ -23,7 +23,8 @@ def status() -> dict[str, Any]:
     if (job := space().job) is None:
         return {"is_over": True}
     seconds = int(time.monotonic() - job.started)
-    return {"is_over": job.is_over, "seconds": seconds, "text": job.progress}
+    text = job.progress and f"Now at: {plain(job.progress)}"
+    return {"is_over": job.is_over, "seconds": seconds, "text": text}
 
 
 @routes.post("/progress/stop")

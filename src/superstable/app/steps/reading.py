@@ -15,7 +15,7 @@ from ...market.instance import Instance
 from ...market.lists import DOCTORS, HOSPITALS
 from ...market.lookup import spoken_names
 from ...reading.doubts import Alternative, Doubt
-from ...reading.options import ABOUT, applied
+from ...reading.options import ABOUT, applied, flag_of
 from ...reading.plan import ROLES, Evidence, Part, Plan
 from ...reading.scheme import Attempt
 from ...reading.views import View, in_words, ranking_of, view_of, with_roles
@@ -243,6 +243,11 @@ def _with_options(inputs: Inputs) -> Inputs:
             inputs = inputs.with_keywords(values=None, **{k: k == text or None for k in DIRECTIONS})
         elif ABOUT[key].kind is int:
             inputs = inputs.with_keywords(**{key: whole_number(key, OPTION_LABELS[key])})
+        elif ABOUT[key].kind is float:
+            try:
+                inputs = inputs.with_keywords(**{key: float(text) if text else None})
+            except ValueError:
+                raise InputError(f"{flag_of(key)} takes a number, not {text!r:.40}") from None
         else:
             value = split_list(text) if ABOUT[key].kind is list else text
             inputs = inputs.with_keywords(**{key: value or None})

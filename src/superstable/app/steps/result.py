@@ -9,7 +9,7 @@ from werkzeug.wrappers import Response
 
 from ...errors import InputError
 from ...market.lists import DOCTORS
-from ...phrases import listing
+from ...phrases import listing, spoken
 from ...present.explaining import explain
 from ...present.parts import page_parts
 from ...reading.side_files.rule_sheets import RuleRow
@@ -122,6 +122,7 @@ def _student(result: Result, at: int) -> dict[str, Any]:
     others = list(projects.keys() - listed)
     return {
         "name": name,
+        "spoken": spoken(name, market.words.doctor),
         "list": in_words(ranking),
         "sections": explain(market, ("doctor", name), result=result).sections[1:],
         "listed": {own: projects[own] for own in listed if own in projects},

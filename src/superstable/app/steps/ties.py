@@ -21,7 +21,7 @@ from .result import pending
 
 routes = Blueprint("ties", __name__)
 
-MOST_SHOWN = 30
+MOST_SHOWN, MOST_LOSERS = 8, 40
 
 
 def remedies_of(run: Run) -> Remedies | None:
@@ -42,7 +42,7 @@ def show() -> str:
         result=result,
         pending=pending(run),
         is_firm=result.stability == "super" or not len(result.fragile),
-        losers=losers[:MOST_SHOWN],
+        losers=losers[:MOST_LOSERS],
         loser_count=len(losers),
         most=MOST_SHOWN,
         ignored=feature_words(ignored(result.instance, "ask")),
@@ -52,21 +52,22 @@ def show() -> str:
 
 def _shown(found: Remedies) -> dict[str, Any]:
     ties, repairs = found.ties, found.deletions.values()
+    rows = [_repair(each) | {"sides": sides} for sides, each in found.deletions.items()]
     return {
         "exists": any(each.found and not changes_something(each) for each in repairs),
         "ask": found.questions and _asking(found.questions),
         "ties": ties and _repair(ties) | {"breaks": _breaks(ties)},
-        "deletions": list({row["who"]: row for row in map(_repair, repairs)}.values()),
+        "deletions": list({row["who"]: row for row in rows[::-1]}.values())[::-1],
     }
 
 
 def _breaks(ties: Result) -> list[str]:
-    words = ties.instance.words
-    return [
-        f"{spoken(name, words.one(side))} puts {listing(ahead, len(ahead), MOST_SHOWN)} ahead"
-        for side, breakers in enumerate(ties.tie_breaks.values())
-        for name, ahead in breakers.items()
-    ]
+    lines, one = [], ties.instance.words.one
+    for side, breakers in enumerate(ties.tie_breaks.values()):
+        for name, ahead in breakers.items():
+            names = listing((spoken(own, one(1 - side)) for own in ahead), len(ahead), MOST_SHOWN)
+            lines.append(f"{spoken(name, one(side))} puts {names} ahead")
+    return lines
 
 
 def _asking(questions: Questions) -> dict[str, Any]:
