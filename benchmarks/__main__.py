@@ -7,6 +7,7 @@ import warnings
 
 from . import (
     allocating,
+    browsing,
     commands,
     exact,
     lattices,
@@ -30,6 +31,7 @@ BENCHMARKS = {
         *(exact.proofs, exact.certificates, exact.open_markets, exact.large, exact.frontiers),
         *(lattices.lattice_counts, lattices.lattice_peer, lattices.fairest),
         *(schemes.wpi, schemes.strong, schemes.page),
+        browsing.app,
     )
 }
 

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
 
@@ -23,5 +23,8 @@ def chromium():
     if not (found := next(filter(None, map(shutil.which, names)), None)):
         end = pytest.fail if os.environ.get("SUPERSTABLE_NEEDS_BROWSER") else pytest.skip
         end("no Chromium is installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found, args=QUIET)
+    with (
+        sync_playwright() as playwright,
+        closing(playwright.chromium.launch(executable_path=found, args=QUIET)) as browser,
+    ):
+        yield browser

@@ -1,4 +1,4 @@
-"""Two ways to use the app: `Visitor` in Chromium, and the quicker `Filler`, which posts its forms."""
+"""Two ways to use the app: `Visitor` in Chromium, and `Filler`, which just posts its forms."""
 
 import io
 import re

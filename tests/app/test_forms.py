@@ -57,7 +57,10 @@ def test_roles_are_picked_above_the_columns(user):
     picked = {f"doctors.{at}": role for at, role in enumerate(roles)}
     assert "What do the numbers mean?" in user.send("/reading", "/reading", picked).text
     assert "Kiln ranks them so: Bo Li, Cy Ng, Ana Ek" in user.answer("Higher is better").text
+    assert '<option value="Y1">' in user.get("/rules").html
+    user.rules({"quota.category": "Y1", "quota.most": "1"})
     assert user.market.rules["categories"] == {"Ana Ek": "Y1", "Bo Li": "Y2", "Cy Ng": "Y2"}
+    user.rules({"remove": "0"})
     changes = {"direction": "ranks", "doctors.lines": "2..3", "doctors.5": "ignore", "carry": "5"}
     assert "Kiln ranks them so: Ana Ek, Bo Li " in user.send("/reading", "/reading", changes).text
     assert (user.market.rules, user.market.carried) == ({}, {"Year": ("Y1", "Y2")})

@@ -233,6 +233,5 @@ def test_bad_files_are_refused_by_name_and_cost_nothing(visitor, tmp_path):
     assert "more than 50 MB" in visitor.text("#notice")
     visitor.upload("capacities", "seats.csv", SEATS.replace("Loom,1", "Loom,-1"))
     visitor.click("Next: check the reading")
-    visitor.click("Nobody: treat all alike")
     assert "seats.csv, line 3" in visitor.text("#error")
     require_accessible(visitor.page)

@@ -18,6 +18,7 @@ from ..present.verifying import load_result
 from ..reading.options import ABOUT
 from ..reading.plan import Plan
 from ..reading.plan_file import is_plan_file, load_plan
+from ..results.goals import must_be_weak
 from ..results.questions import AllocateQuestion
 from ..tables.files import read_bytes
 from .folder import HISTORY, PLAN, Folder, plain_name
@@ -124,7 +125,8 @@ def _allocation_beside(space: Workspace, path: Path, inputs: Inputs) -> dict[str
     with suppress(InputError):
         result = load_result(space.market(inputs), folder / place)
         if found[0].name == ALLOCATION and isinstance(asked := result.question, AllocateQuestion):
-            aim = Aim.of(asked)
+            usual = replace(asked, stability="best")  # under rules, any question is saved as weak
+            aim = Aim.of(usual if must_be_weak(result.instance, usual) else asked)
             pairs = json.dumps({"matching": asked.previous}).encode()
             previous = None if asked.previous is None else folder.keep(PREVIOUS, pairs)
             space.results.get(place, lambda: result)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..output.spreadsheets import write_rows
-from ..phrases import Words, listing, spoken
+from ..phrases import folded, listing, spoken
 from ..reading.side_files.rule_sheets import KINDS, RuleRow, read_rule_rows, rule_cells
 from .pages import require_readable, space, words
 from .state import Inputs
@@ -37,15 +37,20 @@ def with_rule(rows: Sequence[RuleRow], new: RuleRow, moves: bool) -> list[RuleRo
     """A new word on a pair replaces the old. With `moves`, so does a new fixed place."""
 
     def is_replaced(row: RuleRow) -> bool:
-        if row.who != new.who or not {row.rule, new.rule} <= {"fixed", "forbidden"}:
+        is_same_place = _keys(row.where) == _keys(new.where)
+        if _keys(row.who) != _keys(new.who) or not {row.rule, new.rule} <= {"fixed", "forbidden"}:
             return row == new
-        return row.where == new.where or (moves and row.rule == new.rule == "fixed")
+        return is_same_place or (moves and row.rule == new.rule == "fixed")
 
     return [*(row for row in rows if not is_replaced(row)), new]
 
 
+def _keys(names: Sequence[str]) -> list[str]:
+    return list(map(folded, names))
+
+
 def sentence(row: RuleRow) -> str:
-    nouns: Words = words()
+    nouns = words()
     who = listing((spoken(name, nouns.doctor) for name in row.who), len(row.who))
     every = row._replace(where=row.where or (f"every {nouns.hospital}",))
     own = {

@@ -51,6 +51,18 @@ OPTION_LABELS = {
     "decimal": "Decimal mark",
     "encoding": "Text encoding",
 }
+FIGURE_LABELS = {
+    "capacity": "Seats wherever no figure is given",
+    "minimum": "Minimum wherever no figure is given",
+    "even": "Keep sizes within",
+}
+AIM_LABELS = {
+    "placed": "Best on average",
+    "first-choices": "Most 1st choices",
+    "worst-first": "Protect the worst off",
+    "lottery": "Lottery",
+    "points": "Our own points",
+}
 OFF_LIST_LABEL = "Place doctors off their list rather than nowhere"
 _FIELDS = {
     **{flag_of(key)[2:]: f"More ways to read: {text}" for key, text in OPTION_LABELS.items()},
@@ -63,15 +75,14 @@ _FIELDS = {
     "indifferent": "no preferences",
     "choices": ROLE_LABELS["choices"],
     "ignore": ROLE_LABELS["ignore"],
-    "capacity": "Seats wherever no figure is given",
-    "minimum": "Minimum wherever no figure is given",
-    "even": "Keep sizes within",
+    **FIGURE_LABELS,
     "points": "Points for each choice",
     "time-limit": "Longest search",
     "seed": "Lottery number",
     "stability": "Put the aim before freedom from ties",
     "unlisted-last": OFF_LIST_LABEL,
     **FILE_LABELS,
+    "previous": "Run again with the fewest moves",
 }
 _QUOTED = r"""(?<!\w)(?:'[^']*'|"[^"]*")(?!\w)"""  # the user's own text, which stays as it is
 _FLAG = re.compile(
@@ -79,6 +90,7 @@ _FLAG = re.compile(
     r"| (?:FILE|NAME|HEADER|doctors|hospitals|both|weak)\b| (?P<figure>-?\d+(?:[.,]\d+)*)\b)?"
 )
 _SIDE = re.compile(rf"{_QUOTED}|(?<![\w/-])(doctor|hospital)(s?)\b(?![-_=]|\.\w)")
+_AIM = re.compile(f"^--aim ({'|'.join(AIM_LABELS)})")
 _TITLE = re.compile(r"^(Doctor|Hospital)")
 
 
@@ -110,5 +122,5 @@ def without_flags(text: str, words: Words) -> str:
         name = f"“{label(_FIELDS[found['flag']], words)}”"
         return f"{found['figure']} under {name}" if found["figure"] else name
 
-    text = _FLAG.sub(field, text)
-    return re.sub(r"\b(?:give|add) (?=“)", "use ", text).replace(" See `inspect` for why.", "")
+    text = _FLAG.sub(field, _AIM.sub(lambda found: f"The aim “{AIM_LABELS[found[1]]}”", text))
+    return re.sub(r"\b(?:give|add) (?=“)", "use ", text)

@@ -17,7 +17,7 @@ from ..present.verifying import load_result
 from ..reading.plan import PARTS, Part, Plan
 from ..reading.plan_file import load_plan, plan_text
 from ..reading.scheme import Attempt, attempt
-from ..reading.views import View
+from ..reading.views import View, view_of
 from ..results.result import Result
 from ..systems import command_line
 from .folder import PLAN, Folder
@@ -49,7 +49,7 @@ class Workspace:
         self.job: Job | None = None
         self.after_job = ""  # the address of the page that follows it
         self.notice: tuple[str, str] | None = None  # its kind and text, for the next page
-        self.views = Recent[dict[str, View]](1)
+        self._views = Recent[dict[str, View]](1)
         self.results = Recent[Result]()
         self.parts = Recent[dict[str, Any]](2)  # of a result's page
         self.made: dict[tuple[str, str], Any] = {}  # by a job, under its kind and result
@@ -114,6 +114,18 @@ class Workspace:
             notes=tuple(map(self.folder.without_paths, instance.notes)),
             unruled=instance.unruled and self._shown(instance.unruled, plan),
         )
+
+    def views(self, inputs: Inputs) -> dict[str, View]:
+        """The first rows of each table that can be opened."""
+
+        def made() -> dict[str, View]:
+            plan, views = self.read(inputs.bare).plan, {}
+            for name in plan.parts:
+                with suppress(InputError):  # reading has that error too
+                    views[name] = view_of(plan, name)
+            return {name: view for name, view in views.items() if view}
+
+        return self._views.get(inputs.bare.key, made)
 
     def market(self, inputs: Inputs) -> Instance:
         """The market, or an error that says why there is none yet."""

@@ -53,7 +53,11 @@ def clear() -> Response:
 
 @routes.post("/files/scheme")
 def scheme() -> Response:
-    take_upload(space(), _uploads())
+    return _open_scheme(_uploads())
+
+
+def _open_scheme(uploads: dict[str, bytes]) -> Response:
+    take_upload(space(), uploads)
     tell("Opened the saved scheme")
     return go("result" if space().state.run else "reading")
 
@@ -66,7 +70,7 @@ def _uploads() -> dict[str, bytes]:
 def add(slot: str) -> Response:
     uploads, cells = _uploads(), request.form.get("cells", "")
     if any(is_plan_file(name) or name.lower().endswith(".zip") for name in uploads):
-        return scheme()
+        return _open_scheme(uploads)
     if not uploads and cells.strip():
         uploads = {f"pasted-{PASTED.get(slot, slot)}.txt": cells.encode()}
     if len(uploads) != 1:

@@ -1,7 +1,6 @@
 """Step 2: the user's own tables, with what the plan makes of them."""
 
 import json
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,9 +15,9 @@ from ...market.lists import DOCTORS, HOSPITALS
 from ...market.lookup import spoken_names
 from ...reading.doubts import Alternative, Doubt
 from ...reading.options import ABOUT, applied, flag_of
-from ...reading.plan import ROLES, Evidence, Part, Plan
+from ...reading.plan import ROLES, Part
 from ...reading.scheme import Attempt
-from ...reading.views import View, in_words, ranking_of, view_of, with_roles
+from ...reading.views import View, in_words, ranking_of, with_roles
 from ...tables.cells import joined_list, split_list
 from ..pages import change, entry, go, onward, page, plain, space, waiting, whole_number, words
 from ..state import Inputs
@@ -26,7 +25,7 @@ from ..wording import FILE_LABELS, OPTION_LABELS, ROLE_LABELS, in_their_words, l
 
 routes = Blueprint("reading", __name__)
 
-MOST_COLUMNS, MOST_CELLS, MOST_ROWS, LISTS_SHOWN = 120, 1_500, 200, 4
+MOST_COLUMNS, MOST_CELLS, LISTS_SHOWN = 120, 1_500, 4
 PAIR_ROLES = ("doctor", "hospital", "doctor-value", "hospital-value")
 SET_WITH_THE_RULES = ("capacity", "minimum", "must_run", "even", "unlisted_last")
 DIRECTIONS = {"scores": "Higher is better", "ranks": "Lower is better"}
@@ -50,6 +49,11 @@ QUESTIONS = {
     "order": "Are the files in the right boxes?",
     "repeated-capacity": "What do several rows for one hospital mean?",
     "blank-capacity": "What does a blank in the seats mean?",
+    "worded-capacity": "What does this mean for the seats?",
+    "brackets": "What is the number in brackets?",
+    "odd-column": "Is this column one of the choices?",
+    "sides": "Whose ranks or scores are in which column?",
+    "values": "Which column has the ranks or scores?",
     "new-columns": "What are the new columns?",
 }
 
@@ -58,35 +62,19 @@ def _attempt() -> Attempt:
     return space().read(space().state.inputs.bare)
 
 
-def _views(plan: Plan) -> dict[str, View]:
-    def made() -> dict[str, View]:
-        views = {}
-        for name in plan.parts:
-            with suppress(InputError):  # the page has that error already
-                views[name] = view_of(plan, name, MOST_ROWS)
-        return {name: view for name, view in views.items() if view}
-
-    return space().views.get(space().state.inputs.bare.key, made)
-
-
 def _offers(found: Attempt) -> list[Alternative]:
     """The first doubt's alternatives, or else the proposals. None of them names a file."""
-    ways = _alternatives(found.doubts[0], found.plan) if found.doubts else found.plan.proposals
+    ways = found.doubts[0].alternatives if found.doubts else found.plan.proposals
     return [w for w in ways if all(k in ABOUT and not ABOUT[k].is_path for k in w.arguments)]
 
 
-def _alternatives(doubt: Doubt, plan: Plan) -> list[Alternative]:
-    """The library leaves a column of marks to be named. A page can offer each column of numbers."""
-    if doubt.kind != "one-side":
-        return list(doubt.alternatives)
-    part = plan.parts[doubt.part]
-    unused = part.columns.get("ignore", ())
-    marks = [
-        Alternative(f"Go by the column {name!r}", {"set": {f"{part.name}.priority": [name]}})
-        for name in unused
-        if part.evidence.get(name) is Evidence.FIGURES
-    ]
-    return [doubt.alternatives[0]._replace(text="Nobody: treat all alike"), *marks]
+def _button(way: Alternative) -> str:
+    """An answer that fits the page's own question."""
+    if way.arguments == {"indifferent": "hospitals"}:
+        return "Nobody: treat all alike"
+    if marks := way.arguments.get("columns", {}).get("priority"):
+        return f"Go by the column “{marks}”"
+    return in_their_words(space().folder.without_paths(way.text), words())
 
 
 @routes.get("/reading")
@@ -94,13 +82,9 @@ def show() -> str:
     inputs = space().state.inputs
     if "doctors" not in inputs.files:
         return waiting("reading", "files", "Add the file of choices first, or try the example.")
-    found, nouns = _attempt(), words()
+    found = _attempt()
     plan, doubts, market, error = found
-    offers = [in_their_words(space().folder.without_paths(w.text), nouns) for w in _offers(found)]
-    proposed = tuple(space().folder.without_paths(way.text) for way in _offers(found))
-    notes = [
-        n for n in (market.notes if market and not doubts else ()) if not n.startswith(proposed)
-    ]
+    offers = list(map(_button, _offers(found)))
     return page(
         "reading",
         "reading",
@@ -111,8 +95,8 @@ def show() -> str:
         market=market if not doubts else None,
         lists=_lists(market) if market and not doubts else [],
         ranking=_ranking(market) if market and not doubts else None,
-        notes=list(map(plain, notes)),
-        tables=[_table(plan.parts[name], view) for name, view in _views(plan).items()],
+        notes=_notes(market, _offers(found)) if market and not doubts else [],
+        tables=[_table(plan.parts[name], view) for name, view in space().views(inputs).items()],
         options=_options(inputs),
         option_labels=OPTION_LABELS,
         directions=DIRECTIONS,
@@ -123,6 +107,12 @@ def show() -> str:
 def _question(doubt: Doubt) -> dict[str, str]:
     title = label(QUESTIONS.get(doubt.kind, "Which of these is right?"), words())
     return {"kind": doubt.kind, "title": title, "text": plain(doubt.text)}
+
+
+def _notes(market: Instance, offers: list[Alternative]) -> list[str]:
+    """Without those that a button or the table shows better."""
+    offered = tuple(space().folder.without_paths(way.text) for way in offers)
+    return [plain(n) for n in market.notes if not n.startswith(offered) and "`inspect`" not in n]
 
 
 def _lists(market: Instance) -> list[tuple[str, str]]:
@@ -203,7 +193,7 @@ def forget() -> Response:
 @routes.post("/reading")
 def edit() -> Response:
     inputs, plan = space().state.inputs, _attempt().plan
-    keywords, views = dict(_with_options(inputs).keywords), _views(plan)
+    keywords, views = dict(_with_options(inputs).keywords), space().views(inputs)
     for name, view in views.items():
         part = plan.parts[name]
         keys = {

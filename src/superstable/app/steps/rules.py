@@ -17,7 +17,7 @@ from ...results.questions import AllocateQuestion, as_points
 from ..pages import Pager, by_name, change, entry, onward, page, plain, space, waiting, whole_number
 from ..rule_edits import rule_rows, sentence, with_rows, with_rule
 from ..state import Aim, Inputs
-from ..wording import OFF_LIST_LABEL
+from ..wording import AIM_LABELS, FIGURE_LABELS, OFF_LIST_LABEL
 from .result import allocate
 
 routes = Blueprint("rules", __name__)
@@ -25,11 +25,6 @@ routes = Blueprint("rules", __name__)
 PAGE = 100
 IN_THE_TABLE = ("seats", "minimum", "must run")
 ADDED = ("fixed", "forbidden", "together", "apart", "category", "quota", "most open", "withdrawn")
-FIGURES = {
-    "capacity": "Seats wherever no figure is given",
-    "minimum": "Minimum wherever no figure is given",
-    "even": "Keep sizes within",
-}
 
 
 def _markets() -> tuple[Instance, Instance]:
@@ -88,7 +83,7 @@ def show() -> str:
         market=market,
         students=stated.doctors,
         supervisors=list(market.supervisor_names or ()),
-        categories=sorted(set(market.rulebook.categories.values())),
+        categories=_categories(market, rows),
         needed=int(market.market[DOCTORS].capacity.sum()),
         seats=sum(figures["seats"].values()),
         table=table,
@@ -98,9 +93,20 @@ def show() -> str:
             (at, sentence(r)) for at, r in enumerate(rows) if problem or not _is_in_the_table(r)
         ],
         from_columns=sum(not isinstance(rule, Minimum | MustRun) for rule in stated.rulebook),
-        figures=FIGURES,
+        figures=FIGURE_LABELS,
+        aims=AIM_LABELS,
         off_list_label=OFF_LIST_LABEL,
     )
+
+
+def _categories(market: Instance, rows: list[RuleRow]) -> list[str]:
+    """To suggest. A market has none until it has a rule, so the tables' own cells count too."""
+    found = {*market.rulebook.categories.values(), *(row.category for row in rows)}
+    for view in space().views(space().state.inputs).values():
+        columns = [at for at, own in enumerate(view.columns) if own and own.role == "category"]
+        counting = [row.cells for row in view.rows if row.state == "counts"]
+        found |= {own[at].strip() for own in counting for at in columns if at < len(own)}
+    return sorted(found - {""})
 
 
 def _problem(inputs: Inputs) -> str:
@@ -164,7 +170,7 @@ def _added() -> Iterator[RuleRow]:
 
 
 def _with_general(inputs: Inputs, market: Instance) -> Inputs:
-    given: dict[str, Any] = {key: whole_number(key, text) for key, text in FIGURES.items()}
+    given: dict[str, Any] = {key: whole_number(key, text) for key, text in FIGURE_LABELS.items()}
     given["must_run"] = "must_run" in request.form or None
     sides = inputs.keywords.get("unlisted_last")
     if ("unlisted_last" in request.form) != (sides in ("doctors", "both")):
