@@ -4,6 +4,7 @@ import logging
 import sys
 import threading
 import webbrowser
+from importlib import import_module
 
 from waitress.server import create_server
 from waitress.wasyncore import close_all
@@ -48,6 +49,7 @@ class Server:
         threading.Thread(target=webbrowser.open, args=(entry,), daemon=True).start()
 
     def run(self) -> None:
+        threading.Thread(target=import_module, args=("polars",)).start()  # before a file needs it
         try:
             with systems.on_sigterm(sys.exit):
                 self._waitress.run()

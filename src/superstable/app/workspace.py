@@ -16,7 +16,7 @@ from ..phrases import Words
 from ..present.verifying import load_result
 from ..reading.plan import PARTS, Part, Plan
 from ..reading.plan_file import load_plan, plan_text
-from ..reading.scheme import Attempt, attempt
+from ..reading.scheme import Attempt, attempt, read_plan
 from ..reading.views import View, view_of
 from ..results.result import Result
 from ..systems import command_line
@@ -53,7 +53,7 @@ class Workspace:
         self.results = Recent[Result]()
         self.parts = Recent[dict[str, Any]](2)  # of a result's page
         self.made: dict[tuple[str, str], Any] = {}  # by a job, under its kind and result
-        self._attempts = Recent[Attempt]()
+        self._attempts = Recent[Attempt](6)
 
     @property
     def state(self) -> State:
@@ -83,23 +83,38 @@ class Workspace:
         return self._attempts.get(inputs.key, lambda: self._attempt(inputs))
 
     def _attempt(self, inputs: Inputs) -> Attempt:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", InputWarning)  # the market has them as notes
+            found = self._guessed(inputs) if inputs == inputs.bare else self._with_sheets(inputs)
+        return found._replace(instance=found.instance and self._shown(found.instance, found.plan))
+
+    def _with_sheets(self, inputs: Inputs) -> Attempt:
+        """A rule changes no guess, so the plan is only obeyed again."""
+        plan = self.read(inputs.bare).plan
+        rules = inputs.rules and str(self.folder / inputs.rules)
+        answers = [str(self.folder / file) for file in inputs.answers]
+        plan = replace(plan, options=replace(plan.options, rules=rules, answers=answers))
+        try:
+            self.market(inputs.bare)
+            return Attempt(plan, [], read_plan(plan))
+        except InputError as error:
+            return Attempt(plan, [], None, error)
+
+    def _guessed(self, inputs: Inputs) -> Attempt:
         folder, scratch = self.folder, self.folder / ".reading.toml"
         known = load_plan(folder / inputs.saved).parts if inputs.saved else {}
         parts = {name: part for name, part in known.items() if isinstance(part.source, dict)}
         for name, file in inputs.files.items():
             parts[name] = replace(known.get(name, Part(name, "")), source=str(folder / file))
         plan = Plan({name: parts[name] for name in PARTS if name in parts})
-        rules = inputs.rules and str(folder / inputs.rules)
-        answers = [str(folder / file) for file in inputs.answers]
         try:
             write_text(scratch, plan_text(plan, folder.path))
-            found = attempt(scratch, rules=rules, answers=answers, **inputs.keywords)
+            return attempt(scratch, **inputs.keywords)
         except InputError as error:
             return Attempt(plan, [], None, error)
         finally:
             with suppress(OSError):
                 scratch.unlink()
-        return found._replace(instance=found.instance and self._shown(found.instance, found.plan))
 
     def _shown(self, instance: Instance, plan: Plan) -> Instance:
         """With no paths for a report to pass on, and no doctors unless the files speak of them."""

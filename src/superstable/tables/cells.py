@@ -11,6 +11,7 @@ from .vocabulary import MISSING
 _PADDING = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]*))\.0+")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_UNMISTAKABLE = re.compile(r"[0-9]{1,18}(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")  # 1.200 is not
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?")
 _SHORT_DECIMAL = re.compile(r"[0-9]{1,99}(?:\.[0-9]+)?")  # which needs no parsing to be a number
 _ORDINAL = re.compile(r"(\d+)(?:st|nd|rd|th)(?: choice)?|choice (\d+)")
@@ -77,6 +78,8 @@ def clear_mark(cell: str) -> str | None:
 
 def as_number(cell: str, mark: str = ".") -> float:
     """NaN for a blank. `mark` is the decimal mark where a number could be read either way."""
+    if _UNMISTAKABLE.fullmatch(cell):
+        return float(cell)
     text = _normal(cell)
     if text in MISSING:
         return math.nan
