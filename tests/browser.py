@@ -9,6 +9,8 @@ import pytest
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",

@@ -21,16 +21,17 @@ Timestamp;Name;First choice;Second choice;Comments
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
     with chromium() as browser:
-        yield browser
+        context = browser.new_context(viewport={"width": 1024, "height": 768})
+        context.new_page()  # it keeps the window open, which is slow to make
+        yield context
 
 
 @pytest.fixture
-def visit(browser):
+def visit(window):
     """Open an address. No page may complain, or ask for anything from elsewhere."""
-    context = browser.new_context(viewport={"width": 1024, "height": 768})
-    page, complaints, requests, addresses = context.new_page(), [], [], []
+    page, complaints, requests, addresses = window.new_page(), [], [], []
     page.on("console", lambda message: complaints.append(message.text))
     page.on("pageerror", complaints.append)
     page.on("dialog", complaints.append)
@@ -42,7 +43,7 @@ def visit(browser):
         return Visitor(page)
 
     yield visit
-    context.close()
+    page.close()
     assert complaints == []
     assert [url for url in requests if not url.startswith(tuple(addresses))] == []
 
