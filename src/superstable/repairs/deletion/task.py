@@ -16,6 +16,8 @@ from .local_search import DeletionWalk
 
 
 class DeletionTask(Deleting):
+    walk_leads = True
+
     def build_rows(self) -> Rows:
         return Layout(self.market, self.changeable, deleting=True).finish(self.budgets)
 

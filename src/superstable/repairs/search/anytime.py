@@ -84,7 +84,7 @@ class Search:
         self.methods.append("a Lagrangian bound")
         relaxation = self.relaxation = Relaxation(standing, self.task.typical)
         threaded = self.task.market[DOCTORS].pairs >= THREAD_FROM_PAIRS
-        advice, history = None, [0.0]
+        advice, history, eases_in = None, [0.0], self.task.walk_leads
 
         def advance() -> Floats:
             for _ in range(10):
@@ -95,7 +95,7 @@ class Search:
         with ThreadPoolExecutor(1) as pool:
             for done in range(1, MOST_ROUNDS + 1):
                 job = pool.submit(advance).result if threaded else advance
-                self._sweep(SWEEPS_PER_ROUND, advice)
+                self._sweep(min(done, SWEEPS_PER_ROUND) if eases_in else SWEEPS_PER_ROUND, advice)
                 bounds = job()
                 standing.raise_bounds(bounds)
                 if not self._going():

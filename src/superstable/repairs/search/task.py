@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol, Self
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -43,6 +43,8 @@ class Task(ABC):
     market: Market
     price: Floats  # infinite for an agent who must stay
     budgets: tuple[float, float] = (math.inf, math.inf)
+    # Whether the walk tends to finish before the bound does, so that early rounds need few sweeps.
+    walk_leads: ClassVar[bool] = False
 
     @abstractmethod
     def build_rows(self) -> Rows: ...
