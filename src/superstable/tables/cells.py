@@ -65,12 +65,14 @@ def _normal(cell: str) -> str:
 
 def unclear_mark(cell: str) -> str | None:
     """The mark in a number such as 1,234, which may or may not be a decimal one."""
-    found = _EITHER_WAY.fullmatch(_normal(cell))
+    found = not _UNMISTAKABLE.fullmatch(cell) and _EITHER_WAY.fullmatch(_normal(cell))
     return found[1] if found else None
 
 
 def clear_mark(cell: str) -> str | None:
     """The decimal mark that this cell shows to be in use."""
+    if _UNMISTAKABLE.fullmatch(cell):
+        return "." if "." in cell else None
     text = _normal(cell)
     found = re.fullmatch(r"[+-]?[\d.,' ]*?([.,])\d+(?:e[+-]?\d+)?%?", text)
     return found[1] if found and text.count(found[1]) == 1 and not unclear_mark(cell) else None
