@@ -72,6 +72,7 @@ CASES = [
     Case("no-names/form.csv", {}, 0, (3, 3, 6), {"2": "Kiln > Forge"}),
     Case("no-names/bare.csv", {}, 0, (3, 3, 9), {"2": GRID["Bo"]}),
     Case("unlabelled-matrix/ranks.csv", RANKS, 1, (4, 3, 12), {"3": "2 > 3 > 1"}),
+    Case("unlabelled-matrix/ranks.csv", {}, 2, (4, 3, 12), {"3": "2 > 3 > 1"}),
     Case("unlabelled-matrix/ranks.csv", RANKS | {"header": False}, 0, (4, 3, 12)),
     Case("braces/choices.csv", {}, 0, (3, 3, 6), {"Bo": "Loom > Glass Forge > Kiln"}),
     *(Case(f"comment-line/{name}.csv", {}, 0, (3, 3, 6), THREE) for name in ("above", "amid")),

@@ -117,3 +117,37 @@ def test_a_number_in_a_workbook_is_not_regrouped_by_text_beside_it(tmp_path, dec
         for at, row in enumerate([["student", "N", "S"], ["Ana", "9,5", 1.125], ["Bo", 3]]):
             sheet.write_row(at, 0, row)
     assert ss.read(tmp_path / "book.xlsx", scores=True, decimal=decimal, **ALONE) == TIED
+
+
+NUMBERED = {"Ana": ["101", "102"], "Bo": ["102", "101", "103"], "Cy": ["103", "102", "101"]}
+NUMBERED_FORM = "Ana,101,102, / Bo,102,101,103 / Cy,103,102,101"
+THEIR_NUMBERED = "101,Ana,Bo,Cy / 102,Bo,Cy,Ana / 103,Cy,Bo"
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        [NUMBERED_FORM, THEIR_NUMBERED],
+        [NUMBERED_FORM, "project,Wahl 1,Wahl 2,Wahl 3 / " + THEIR_NUMBERED],
+        [
+            "Spring / student,Ranking / Ana,101;102 / Bo,102;101;103 / Cy,103;102;101",
+            THEIR_NUMBERED,
+        ],
+    ],
+)
+def test_hospitals_that_go_by_numbers(read, texts):
+    assert read(*texts).to_dicts()[0] == NUMBERED
+
+
+def test_ticks_that_repeat_a_number_in_the_header(read):
+    market = read("student,101,102 / Ana,101,102 / Bo,,102", **ALONE)
+    assert market.to_dicts()[0] == {"Ana": [["101", "102"]], "Bo": ["102"]}
+
+
+def test_what_is_copied_along_with_a_table(read):
+    assert read(f"```csv / {FORM} / ```", **ALONE) == TIED
+
+
+def test_a_name_that_the_capacities_lack_is_no_typo_of_a_shorter_one(read):
+    form = "Student,Choice 1 / Ana,Robotics / Bo,Optics"
+    assert read(form, capacities={"Optics": 2}, **ALONE).capacities == {"Robotics": 1, "Optics": 2}

@@ -40,9 +40,8 @@ def _require_closed_quote(text: str, first: int, source: str) -> None:
 def sniff_delimiter(text: str) -> str:
     if declared := re.match(r'"?sep=([^"\n ])', text):
         return declared[1]
-    sample = [line[:20_000] for line in text[:SAMPLE_TEXT].split("\n") if line.strip()][
-        :TITLE_SEARCH
-    ]
+    lines = [line[:20_000] for line in text[:SAMPLE_TEXT].split("\n") if line.strip()]
+    sample, titles = lines[:TITLE_SEARCH], len(lines) > 1 and set(DELIMITERS).isdisjoint(lines[0])
 
     @cache
     def parted(delimiter: str) -> list[list[str]]:
@@ -52,7 +51,7 @@ def sniff_delimiter(text: str) -> str:
             return []
 
     def is_regular(delimiter: str) -> bool:
-        widths = set(map(len, parted(delimiter)))
+        widths = set(map(len, parted(delimiter)[titles:]))
         return len(widths) == 1 and min(widths) > 1 and len(sample) > 2
 
     def merit(delimiter: str) -> int:
@@ -61,7 +60,7 @@ def sniff_delimiter(text: str) -> str:
         return len(rows) + alike + sum(any(map(is_number, cells[:8])) for cells in rows)
 
     best = max(DELIMITERS, key=merit)
-    if sample and best not in sample[0]:  # it may only part the lists inside cells
+    if sample and best not in sample[titles]:  # it may only part the lists inside cells
         best = max(filter(is_regular, DELIMITERS), key=merit, default=best)
     spaced = sum(" " in line.strip() and best not in line for line in sample)
     return " " if 2 * spaced > len(sample) and merit(" ") > 2 * merit(best) else best

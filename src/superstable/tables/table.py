@@ -60,7 +60,7 @@ class Table:
 
     @property
     def headed(self) -> bool:
-        return any(self.header)
+        return any(self.header[: len(self.positions) or None])  # not a column that we added
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.source}, {self.unit} {self.header_line}: {cause}")

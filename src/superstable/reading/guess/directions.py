@@ -78,14 +78,14 @@ def _ask_direction(case: Case, may_differ: bool) -> None:
             )
         )
     text = "nothing says whether higher or lower values are better"
-    if (
-        grid
-        and [column.number for column in grid] == list(range(1, len(grid) + 1))
-        and not case.part.items
-    ):
+    is_series = [column.number for column in grid] == list(range(1, len(grid) + 1))
+    if grid and is_series and not case.part.items and all(c.is_whole or not c.filled for c in grid):
         block = Block("choices", grid, Evidence.SERIES, Strength.WEAK)
         ways.insert(len(ways) * count_up(grid), way_to(case, block, "the ids of choices"))
         text += ", and the numbers could be the ids of choices"
+    elif grid and {c.header for c in grid} <= {"", *(cell for c in grid for cell in c.values)}:
+        flags = {"header": False, "format": "choices"}
+        ways.append(case.way("ids of choices, with no header", flags, header=[], layout="choices"))
     case.ask("direction", text, ways)
 
 

@@ -90,6 +90,7 @@ def _heading(rows: list[list[str]], told: bool | None) -> Heading:
     shifted = all(len(cells) == len(header) + 1 and trimmed(cells[-1]) for cells in body)
     numeric = body and all(is_number(cell) or cell.casefold() in MISSING for cell in body[0][1:])
     is_from_r = shifted and numeric and not any(map(headers.direction, header))
+    is_from_r = is_from_r and is_number(header[0]) >= is_number(header[-1])  # else a name and ids
     return at, 1, "no-corner" if is_from_r else ""
 
 

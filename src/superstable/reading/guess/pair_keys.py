@@ -69,6 +69,7 @@ def pair_blocks(case: Case, free: list[Column]) -> Iterator[Block]:
         are_known = all(column.kind == "text" and column.is_among(names) for column in key)
         is_matrix = any(folded(column.header) in names for column in values)
         is_split = headers.name_part(key[0].header) is not None
+        is_matrix = is_matrix or (not valued and values[-1].at < key[0].at)  # the rows' ids
         is_shaped = len(values) <= 2 and (repeats or are_known) and not is_matrix and not is_split
     if has_both_nouns(nouns):
         key = nouns

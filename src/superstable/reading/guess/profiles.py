@@ -180,6 +180,8 @@ class Column(Profile):
         if isinstance(self.table.columns[self.at], np.ndarray):
             return "numbers"
         cells = self.values or set(map(clean_name, self.table.distinct(self.at)[0]))  # further down
+        if cells == {self.header} and len(self.header) + 1 >= t.ID_DIGITS:
+            return "ticks"
         grades, barred = self.options.grades or (), self.options.unacceptable
         if not grades and not barred and all(c.replace(".", "", 1).isdecimal() for c in cells):
             return "numbers" if cells else "empty"

@@ -8,7 +8,6 @@ from ...phrases import folded
 from ...tables import headers, times
 from ...tables import vocabulary as v
 from ...tables.cells import as_number, is_number, trimmed
-from ...tables.sheet import Sheet
 from ..layouts.pairs import ROLE
 from ..options import equation
 from ..plan import LISTING_ROLES, ROW_NUMBERS, Evidence
@@ -19,11 +18,10 @@ from .profiles import Column, kind_of, narrowed, share
 
 def without_header(case: Case) -> None:
     """Take the header for the first row of data."""
-    first = case.table.header_line
-    is_titled = isinstance(case.sheet, Sheet) and case.sheet.sample[0][0] < first
-    case.cut(
-        header=(), header_style=None, lines=case.part.lines or (f"{first}.." if is_titled else None)
-    )
+    first, rows = case.table.header_line, getattr(case.sheet, "sample", [])
+    first = min([first, *(line for line, cells in rows if folded(cells[0]) in case.known.own)])
+    lines = f"{first}.." if rows and rows[0][0] < first else None  # short lists look like titles
+    case.cut(header=(), header_style=None, lines=case.part.lines or lines)
 
 
 def settle_header(case: Case) -> None:
@@ -33,13 +31,13 @@ def settle_header(case: Case) -> None:
         return
     named = [column for column in columns if column.kind == "text" and column.is_among(known)]
     alike = all(kind_of(c.header) in ("empty", *c.kinds) for c in columns if c.filled)
-    are_ticks = (
-        all(c.scale == "ticks" for c in named) and folded(table.header[0]) not in case.known.own
-    )
-    if alike and not are_ticks and share(folded(c.header) in known for c in named) > t.MOST:
+    is_listed = share(folded(c.header) in known for c in named) > t.MOST
+    is_listed = is_listed and not all(column.scale == "ticks" for column in named)
+    is_agent = folded(table.header[0]) in case.known.own and not headers.names_rows(table.header[0])
+    if alike and (is_listed or is_agent):
         without_header(case)
         return
-    numbers = [header for header in table.header[1:] if is_number(header)]
+    numbers = [h for h in table.header[1:] if is_number(h) and not headers.choice_number(h)]
     is_valued = alike and len(numbers) == len(table.header) - 1 > 0 and not case.options.format
     is_labelled = headers.names_rows(table.header[0]) or any(
         folded(n) in case.known.both for n in numbers
