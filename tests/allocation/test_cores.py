@@ -1,6 +1,8 @@
 """The SAT solver's bound on the number placed, against brute force and against HiGHS."""
 
 import random
+import threading
+from itertools import combinations
 
 import pytest
 from hypothesis import given
@@ -56,6 +58,18 @@ def test_no_time_gives_no_false_bound():
 
 def test_a_step_that_takes_too_long_adds_nothing_to_the_bound(monkeypatch):
     largest = bound(scheme(35))
-    monkeypatch.setattr(clauses, "CONFLICTS_PER_CALL", 1)
     monkeypatch.setattr(cores, "PATIENCE", 1)
     assert bound(scheme(35)) > largest
+
+
+def test_an_interruption_ends_a_proof_that_would_take_years():
+    pigeons, clock = clauses.Clauses(), Clock()
+    holes, asked = [[pigeons.variable() for _ in range(20)] for _ in range(21)], pigeons.variable()
+    for own in holes:
+        pigeons.any_of(-asked, *own)
+    for shared in zip(*holes, strict=True):
+        for one, other in combinations(shared, 2):
+            pigeons.any_of(-one, -other)
+    threading.Timer(0.5, clock.interrupted.set).start()
+    assert pigeons.core([asked], clock, 10**9) is None
+    assert clock.cut_in.is_set()

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from .clock import Clock
 
-CONFLICTS_PER_CALL = 2_000  # the clock is read between calls
+POLL = 0.05  # seconds between readings of the clock
 
 
 def _written(literals: Iterable[int]) -> str:
@@ -21,7 +21,6 @@ class Clauses:
         import z3
 
         self._solver = z3.SolverFor("QF_FD", ctx=z3.Context())  # threads may not share a context
-        self._solver.set(max_conflicts=CONFLICTS_PER_CALL, ctrl_c=False)  # Ctrl-C is the clock's
         self._unsent: list[str] = []
         self._variables = 0
 
@@ -40,14 +39,25 @@ class Clauses:
 
     def core(self, assumed: list[int], clock: Clock, conflicts: int) -> list[int] | None:
         """Some of these variables that cannot all be true, if so many conflicts can show it."""
+        from concurrent.futures import ThreadPoolExecutor, wait
+
         import z3
 
+        if clock.expired:
+            return None
         self._solver.from_string("\n".join(self._unsent))
         self._unsent.clear()
         terms = [z3.Bool(f"v{each}", self._solver.ctx) for each in assumed]
-        for _ in range(conflicts // CONFLICTS_PER_CALL):
-            if clock.expired or (verdict := self._solver.check(terms)) == z3.sat:
-                break
-            if verdict == z3.unsat:
-                return [int(term.decl().name()[1:]) for term in self._solver.unsat_core()]
-        return None
+        self._solver.set(max_conflicts=conflicts, ctrl_c=False)  # Ctrl-C is the clock's
+        with ThreadPoolExecutor(1) as pool:
+            job = pool.submit(self._solver.check, terms)
+            try:
+                while not clock.expired and wait([job], POLL).not_done:
+                    pass
+            finally:
+                while not job.done():
+                    self._solver.ctx.interrupt()
+                    wait([job], POLL)
+        if clock.expired or job.result() != z3.unsat:  # an interrupted context takes no more calls
+            return None
+        return [int(term.decl().name()[1:]) for term in self._solver.unsat_core()]
