@@ -226,11 +226,22 @@ def test_forbid_and_withdraw_from_a_published_table(user):
     assert "may not go to Kiln" in user.get("/result?name=Bo").text.partition("Why not a")[2][:200]
 
 
-def test_answers_to_the_questions_end_the_ties(user):
+def test_the_remedies_end_the_ties(user):
     user.start()
     user.rules({"allocate": "afresh"})
     assert "Yes. 1 student lost a better place on a tie" in user.send("/ties", "/ties").text
-    book = openpyxl.load_workbook(io.BytesIO(user.client.get("/downloads/questions").data))
+    book, *others = (
+        openpyxl.load_workbook(io.BytesIO(user.client.get(f"/downloads/{name}").data))
+        for name in ("questions", "ties", "doctors", "hospitals", "both")
+    )
+    assert all(other.worksheets[0].max_row > 1 for other in others)
+    deletions = user.space.made["remedies", user.space.state.run.result].deletions
+    (student,), projects = (deletions[side].deleted[side] for side in ("doctors", "hospitals"))
+    closing = {f"seats.{user.market.hospitals.index(name)}": "0" for name in projects}
+    for changes in ({"withdrawn.who": student}, closing):
+        user.rules(changes)
+        assert ss.solve(user.market).found
+        user.send("/rules", "/undo")
     head, *rows = book.worksheets[0].rows
     for number, row in enumerate(rows, 1):
         row[[cell.value.lower() for cell in head].index("rank")].value = number
@@ -258,6 +269,16 @@ def test_a_search_that_dies_or_is_refused_costs_nothing(user):
     page = user.rules({"aim": "lottery", "minimum": "2", "allocate": "afresh"})
     assert "choose another aim" in page.text
     assert "--" not in page.text
+
+
+def test_a_name_with_the_librarys_noun_in_it_is_not_reworded(user):
+    user.upload(
+        "doctors", "c.csv", CHOICES.replace("Kiln", "City hospital").replace("Name", "Pupil")
+    )
+    user.upload("capacities", "s.csv", SEATS.replace("Kiln", "City hospital"))
+    user.answer("treat all alike")
+    page = user.rules({"fixed.who": "Ana", "fixed.where": "City hospital"})
+    assert "Added the rule: Ana is fixed at City hospital." in page.text
 
 
 def test_wording_leaves_the_users_own_text_alone():

@@ -13,6 +13,7 @@ from flask import abort, current_app, redirect, request, url_for
 from werkzeug.wrappers import Response
 
 from ..errors import InputError
+from ..market.instance import Instance
 from ..phrases import Words, capitalised
 from ..present.parts import templates
 from ..results.result import Result
@@ -59,16 +60,29 @@ def environment() -> jinja2.Environment:
     return templates(jinja2.PackageLoader(__package__))
 
 
-def words() -> Words:
+def _market() -> Instance | None:
     inputs = space().state.inputs
-    market = space().read(inputs.bare).instance if "doctors" in inputs.files else None
-    return market.words if market else Words("student", "project")
+    return space().read(inputs.bare).instance if "doctors" in inputs.files else None
+
+
+def words() -> Words:
+    return market.words if (market := _market()) else Words("student", "project")
+
+
+def reworded(message: object) -> str:
+    """A message of the library, with the page's fields and nouns. No name is ever changed."""
+    text, market = without_flags(space().folder.without_paths(str(message)), words()), _market()
+    theirs = in_their_words(text, words())
+    if theirs != text and market:
+        for name in (*market.doctors, *market.hospitals):
+            if name in text and name not in theirs:
+                return text
+    return theirs
 
 
 def plain(message: object) -> str:
-    """A message of the library as a sentence for a page."""
-    text = without_flags(space().folder.without_paths(str(message)), words())
-    return in_their_words(text, words()) + "." * (not text.endswith((".", "?")))
+    text = reworded(message)
+    return text if text.endswith((".", "?")) else f"{text}."
 
 
 def revision() -> str:

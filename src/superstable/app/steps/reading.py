@@ -19,9 +19,21 @@ from ...reading.plan import ROLES, Part
 from ...reading.scheme import Attempt
 from ...reading.views import View, in_words, ranking_of, with_roles
 from ...tables.cells import joined_list, split_list
-from ..pages import change, entry, go, onward, page, plain, space, waiting, whole_number, words
+from ..pages import (
+    change,
+    entry,
+    go,
+    onward,
+    page,
+    plain,
+    reworded,
+    space,
+    waiting,
+    whole_number,
+    words,
+)
 from ..state import Inputs
-from ..wording import FILE_LABELS, OPTION_LABELS, ROLE_LABELS, in_their_words, label
+from ..wording import FILE_LABELS, OPTION_LABELS, ROLE_LABELS, label
 
 routes = Blueprint("reading", __name__)
 
@@ -74,7 +86,7 @@ def _button(way: Alternative) -> str:
         return "Nobody: treat all alike"
     if marks := way.arguments.get("columns", {}).get("priority"):
         return f"Go by the column “{marks}”"
-    return in_their_words(space().folder.without_paths(way.text), words())
+    return reworded(way.text)
 
 
 @routes.get("/reading")
