@@ -9,7 +9,7 @@ from werkzeug.wrappers import Response
 
 from ...errors import InputError
 from ...market.lists import DOCTORS
-from ...phrases import listing, spoken
+from ...phrases import spoken
 from ...present.explaining import explain
 from ...present.parts import page_parts
 from ...reading.side_files.rule_sheets import RuleRow
@@ -72,7 +72,6 @@ def show() -> str:
         search=wanted,
         pager=pager,
         places=[matches[at] for at in pager.rows],
-        closed=listing(result.closed, len(result.closed)),
         student=None if chosen is None else _student(result, chosen),
     )
 
