@@ -10,7 +10,7 @@ import superstable as ss
 from superstable.app.wording import ROLE_LABELS, in_their_words, without_flags
 from superstable.phrases import Words
 from superstable.reading.plan import ROLES
-from tests.app.driving import CHOICES, SEATS
+from tests.app.driving import CHOICES, SEATS, Filler
 from tests.markets import EXAMPLES, ROOT
 
 PLANS = ROOT / "tests/inputs/plans"
@@ -253,7 +253,8 @@ def test_the_remedies_end_the_ties(user):
     assert ss.verify(user.market, user.result.matching, stability="super").valid
 
 
-def test_a_search_that_dies_or_is_refused_costs_nothing(user):
+def test_a_search_that_dies_or_is_refused_costs_nothing(space):
+    user = Filler(space)
     user.start()
     before = user.space.state
     user.send("/rules", "/rules", {"allocate": "afresh"}, waits=False)

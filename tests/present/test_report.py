@@ -1,5 +1,4 @@
 import io
-import shutil
 from itertools import pairwise
 
 import pytest
@@ -8,20 +7,11 @@ from hypothesis import strategies as st
 
 import superstable as ss
 from superstable.present.bands import CHOICE_COLOURS
+from tests.browser import chromium
 from tests.markets import build, extended_markets
 
 MARKUP = '</script><img src="x" onerror="alert(1)">'
 NAMES = [MARKUP, r"$\frac{1$ {{7*7}}", "李小龍", "Zoë"]
-BROWSER = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 
 
 @pytest.fixture(scope="module")
@@ -30,15 +20,12 @@ def instance():
     return ss.Instance.from_dicts(lists, {"<b>x</b>": [NAMES], "$y$": NAMES})
 
 
-@pytest.mark.skipif(BROWSER is None, reason="no Chromium is installed")
 def test_the_page_in_a_browser(instance, tmp_path):
-    from playwright.sync_api import sync_playwright
-
     path = tmp_path / "report.html"
     ss.report(instance, path)
     complaints, requests = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=BROWSER, args=QUIET).new_page()
+    with chromium() as browser:
+        page = browser.new_page()
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
         page.on("dialog", complaints.append)
