@@ -13,7 +13,7 @@ from ..market.lists import DOCTORS, HOSPITALS, Lists, Market
 from ..optimize.clauses import Clauses
 from ..optimize.clock import Clock
 
-PATIENCE = 12_000  # conflicts for one step of the bound
+PATIENCE = 30_000  # conflicts for one step of the bound
 
 
 class _Group(NamedTuple):

@@ -134,7 +134,7 @@ class AllocationSearch:
             if self.aim.names[0] == PLACED and is_plain(market) and 0 in self._open_goals():
                 walkers = [Annealer(market, self._best, own) for own in self.random.spawn(2)]
                 self._anneal(walkers, clock.share(0.55))
-                self._refute(clock.share(0.25))
+                self._refute(clock.share(0.5))
             self._polish(windows, int(bool(walkers)), clock.share(0.4))
         while self._going():
             goal, before = self._open_goals()[0], self.values

@@ -21,6 +21,8 @@ class Clauses:
         import z3
 
         self._solver = z3.SolverFor("QF_FD", ctx=z3.Context())  # threads may not share a context
+        # Keep limits on counts whole. Turning long ones into clauses takes seconds, with no break.
+        self._solver.set("cardinality.solver", True, "pb.solver", "solver")
         self._unsent: list[str] = []
         self._variables = 0
 
