@@ -16,6 +16,8 @@ from superstable.optimize import clauses
 from superstable.optimize.clock import Clock
 from tests.markets import assert_verifies, build, markets, random_market
 
+pytest.importorskip("z3")
+
 
 def bound(instance, clock=None):
     market = with_pairs(instance.market, possible_pairs(instance.market))
@@ -43,9 +45,10 @@ def test_the_size_is_the_one_that_highs_proves(seed, monkeypatch):
     monkeypatch.setattr(search, "HEURISTICS_FROM_PAIRS", 0)
     monkeypatch.setattr(search, "PATIENCE", 1)
     ours = ss.solve(scheme(seed), "weak", largest=True)
-    monkeypatch.setattr(search, "MOST_REFUTED_PAIRS", 0)
+    monkeypatch.setattr(search, "find_spec", lambda _: None)  # as where Z3 is not installed
     theirs = ss.solve(scheme(seed), "weak", largest=True)
     assert (ours.status, theirs.status, ours.cost) == ("solved", "solved", theirs.cost)
+    assert "Z3" not in theirs.certificate.solver
     assert bound(scheme(seed)) == len(theirs.matching)
     assert ours.certificate.solver == "flows, pruning and Z3"
     assert "Z3" in "".join(ss.verify(ours.instance, ours).on_trust)

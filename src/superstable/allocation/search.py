@@ -5,6 +5,8 @@ a SAT solver bounds the number placed, and HiGHS settles one goal after another.
 fixed amount of work, so the answer depends on time only if the clock expires.
 """
 
+from importlib.util import find_spec
+
 import numpy as np
 
 from ..arrays.basics import Ints, indices, together
@@ -175,7 +177,8 @@ class AllocationSearch:
     def _refute(self, clock: Clock) -> None:
         """Try to show that no matching places more. This never changes the matching."""
         market = self.routes.market
-        if 0 in self._open_goals() and market[DOCTORS].pairs <= MOST_REFUTED_PAIRS:
+        can_try = market[DOCTORS].pairs <= MOST_REFUTED_PAIRS and find_spec("z3")
+        if can_try and 0 in self._open_goals():
             bound = -most_placed(market, len(self._best), clock)
             if bound > self.bounds[0]:
                 self.methods.append("Z3")
