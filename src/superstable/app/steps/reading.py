@@ -37,7 +37,7 @@ from ..wording import FILE_LABELS, OPTION_LABELS, ROLE_LABELS, label
 
 routes = Blueprint("reading", __name__)
 
-MOST_COLUMNS, MOST_CELLS, LISTS_SHOWN = 120, 1_500, 4
+MOST_COLUMNS, MOST_CELLS, LISTS_SHOWN = 120, 600, 4
 PAIR_ROLES = ("doctor", "hospital", "doctor-value", "hospital-value")
 SET_WITH_THE_RULES = ("capacity", "minimum", "must_run", "even", "unlisted_last")
 DIRECTIONS = {"scores": "Higher is better", "ranks": "Lower is better"}
@@ -165,7 +165,7 @@ def _table(part: Part, view: View) -> dict[str, Any]:
         "file": Path(part.source).name,
         "view": view,
         "columns": columns,
-        "rows": view.rows[: max(8, MOST_CELLS // len(columns))],
+        "rows": view.rows[: max(12, MOST_CELLS // len(columns))],
         "roles": roles,
         "fields": _part_fields(part),
     }
