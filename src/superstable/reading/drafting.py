@@ -54,9 +54,8 @@ def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> tuple[Draf
         options.note(note)
     counts = {n: Counts.of(tables.get(n) or files.open(parts[n])) for n in SIDE_PARTS if n in parts}
     for name in tables.keys() & SIDES:
-        if parts[name].layout in ("choices", "matrix") and not isinstance(
-            parts[name].source, np.ndarray
-        ):
+        is_array = isinstance(parts[name].source, np.ndarray)
+        if parts[name].layout in ("choices", "matrix") and not is_array:
             tables[name] = one_row_each(tables[name])
     seats, limits = counts.get("capacities"), counts.get("supervisors")
     opened = files.open(parts["doctors"])
@@ -202,13 +201,8 @@ def _from_both(both: list[Planned], hospitals: Collection[str]) -> Draft:
     for side in sorted((DOCTORS, HOSPITALS), key=lambda side: layouts[side] == "choices"):
         partners = known[1 - side]
         if layouts[side] == "choices":
-            other = 1 - side
-            theirs = (
-                both[other].names()[0]
-                if layouts[other] == "choices"
-                else statements[other].names[other]
-            )
-            partners = {*partners, *theirs}
+            seen = statements.get(1 - side)
+            partners = {*partners, *(seen.names[1 - side] if seen else both[1 - side].names()[0])}
         statements[side] = stated = _statement(both[side], side, partners)
         if both[side].table.from_workbook and (named := headers.side_named(both[side].table.title)):
             nouns = [noun or named[1] * (at == named[0]) for at, noun in enumerate(stated.nouns)]

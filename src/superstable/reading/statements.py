@@ -83,11 +83,8 @@ def draft_from_ranking(ours: Statement, ranking: Statement, options: Options) ->
     seats = {ours.names[HOSPITALS].index[name]: n for name, n in ours.capacities.items()}
     draft = Draft((doctors, rankers), [ours.choices, theirs], seats, words, options.notes)
     apply_options(draft, [ours.direction, ranking.direction], options)
-    draft.names, draft.rankers, draft.source = (
-        (doctors, ours.names[HOSPITALS]),
-        rankers,
-        ours.source,
-    )
+    draft.names = doctors, ours.names[HOSPITALS]
+    draft.rankers, draft.source = rankers, ours.source
     for side, names in enumerate(draft.names):
         _note_lookalikes(names, words.many(side), options)
     return draft

@@ -10,10 +10,13 @@ from ...market.lists import DOCTORS, HOSPITALS
 from ...phrases import folded, listing
 from ...tables.sheet import Sheet
 from ..doubts import Alternative, Doubt, setting
+from ..layouts.pairs import ROLE
 from ..opening import Files
-from ..plan import Evidence, Part
+from ..plan import ROLES, Evidence, Part
 from ..planned import columns_of, counted_rows, with_row_numbers
 from .profiles import Column
+
+_FLAGS = {"choices": "choices", "grid": "choices", "layout": "format", "where": "where"}
 
 
 class Known(NamedTuple):
@@ -112,15 +115,21 @@ class Case:
         self.roles[role] = list(columns)
         self.evidence = dict.fromkeys((column.at for column in columns), evidence) | self.evidence
 
-    def way(self, text: str, flags: dict[str, Any] | None = None, **keys: Any) -> Alternative:
-        """An alternative that sets these keys. With one table, the usual `flags` do it."""
-        if (
-            flags
-            and self.is_alone
-            and not self.options.set.keys() & setting("", self.part.name, **keys).arguments["set"]
-        ):
-            return Alternative(text, flags)
-        return setting(text, self.part.name, **keys)
+    def way(self, text: str, **keys: Any) -> Alternative:
+        """An alternative that sets these keys. With one table, the usual flags may do it."""
+        stated, flags = setting(text, self.part.name, **keys), dict[str, Any]()
+        for key, value in keys.items():
+            role = ROLE[self.side] if key == "names" else key
+            if key == "header":
+                flags["header"] = bool(value)
+            elif key in _FLAGS and value:
+                flags[_FLAGS[key]] = value
+            elif key in ROLES and len(value) == 1:
+                flags.setdefault("columns", {})[role] = value[0]
+            else:
+                return stated
+        is_usual = self.is_alone and self.options.set.keys().isdisjoint(stated.arguments["set"])
+        return Alternative(text, flags) if is_usual else stated
 
     def ask(self, kind: str, text: str, ways: Sequence[Alternative]) -> None:
         """Record a doubt. The guess goes on by the first alternative, to show all that it can."""

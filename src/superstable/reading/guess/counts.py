@@ -31,7 +31,7 @@ def mentions(cases: Sequence[Case]) -> set[str]:
 
 def pick_one(case: Case, role: str, columns: Sequence[Column], evidence: Evidence) -> None:
     if len(columns) > 1:
-        ways = [case.way(column.shown, None, **{role: [column.label]}) for column in columns]
+        ways = [case.way(column.shown, **{role: [column.label]}) for column in columns]
         case.ask(role, f"several columns could be the {role}", ways[: t.ALTERNATIVES])
     case.give(role, columns[:1], evidence)
 

@@ -17,7 +17,7 @@ from . import thresholds as t
 from .case import Block, Case, Strength
 from .grids import grid_items, scale_of
 from .layout import way_to
-from .profiles import Column, count_up, rows_of
+from .profiles import Column, count_up, narrowed, rows_of
 
 BySide = tuple[Collection[str], Collection[str]]
 
@@ -72,11 +72,8 @@ def _ask_direction(case: Case, may_differ: bool) -> None:
     if grid and not count_up(grid[: t.COLUMNS_COMPARED]):
         ways.reverse()
     for both in ("ranks,scores", "scores,ranks") if may_differ else ():
-        ways.append(
-            Alternative(
-                "the doctors' {} and the hospitals' {}".format(*both.split(",")), {"values": both}
-            )
-        )
+        text = "the doctors' {} and the hospitals' {}".format(*both.split(","))
+        ways.append(Alternative(text, {"values": both}))
     text = "nothing says whether higher or lower values are better"
     is_series = [column.number for column in grid] == list(range(1, len(grid) + 1))
     if grid and is_series and not case.part.items and all(c.is_whole or not c.filled for c in grid):
@@ -84,8 +81,7 @@ def _ask_direction(case: Case, may_differ: bool) -> None:
         ways.insert(len(ways) * count_up(grid), way_to(case, block, "the ids of choices"))
         text += ", and the numbers could be the ids of choices"
     elif grid and {c.header for c in grid} <= {"", *(cell for c in grid for cell in c.values)}:
-        flags = {"header": False, "format": "choices"}
-        ways.append(case.way("ids of choices, with no header", flags, header=[], layout="choices"))
+        ways.append(case.way("ids of choices, with no header", header=[], layout="choices"))
     case.ask("direction", text, ways)
 
 
@@ -135,23 +131,14 @@ def _ask_grades(case: Case, columns: list[Column]) -> None:
     words = list({folded(cell): typeable(cell) for cell in cells}.values())
 
     def level(word: str) -> int | None:
-        return max(
-            (at for at, own in enumerate(v.GRADES) if headers.has(word, own)),
-            key=lambda at: at if at != 1 else -1,
-            default=None,
-        )
+        """A word such as "very" or "not" outweighs a plain "interested"."""
+        found = [at for at, own in enumerate(v.GRADES) if headers.has(word, own)]
+        return max(narrowed(found, lambda at: at != 1), default=None)
 
     is_understood = None not in map(level, words)
     is_numbered = None not in map(headers.place_in_series, words)
-    words.sort(
-        key=lambda word: (
-            headers.place_in_series(word) or 0
-            if is_numbered
-            else 2
-            if level(word) is None
-            else level(word) or 0
-        )
-    )
+    place = headers.place_in_series if is_numbered else level
+    words.sort(key=lambda word: len(v.GRADES) // 2 if (own := place(word)) is None else own)
     refusals = [word for word in words if level(word) == len(v.GRADES) - 1]
     orders = [words, words[::-1]][: len(words)]
     if len(words) <= t.ORDERED_GRADES and not is_understood and not is_numbered:
@@ -195,12 +182,8 @@ def _pick_blanks(case: Case) -> None:
     if case.part.blanks is None:
         case.state(blanks=tuple(sorted(blanks - set(options.unacceptable))) or None)
     is_unsaid = not options.unacceptable and options.cutoffs[case.side] is None
-    if (
-        case.at("grid")
-        and case.part.values == ("scores",)
-        and is_unsaid
-        and min(numbers.values(), default=1) == 0
-    ):
+    is_scored = case.at("grid") and case.part.values == ("scores",)
+    if is_scored and is_unsaid and min(numbers.values(), default=1) == 0:
         text = f"A score of 0 in {case.table.source} counts as acceptable. If it rules the pair out"
         case.propose(text, unacceptable=["0"])
 

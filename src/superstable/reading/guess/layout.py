@@ -11,7 +11,7 @@ from ..doubts import Alternative
 from ..layouts.choices import is_bracketed
 from ..layouts.matrices import WITH_SEATS
 from ..layouts.pairs import ROLE
-from ..plan import LISTING_ROLES, Evidence
+from ..plan import LISTING_ROLES, ROW_NUMBERS, Evidence
 from . import grids
 from . import thresholds as t
 from .case import Block, Case, Strength, labels, phrase
@@ -49,8 +49,7 @@ def pick_layout(case: Case) -> None:
             f"its rows are headed {first.shown}, but it is read as the {SIDES[case.side]}' "
             "choices. Give the doctors' file first, or confirm the order"
         )
-        flags = {"columns": {ROLE[case.side]: first.label}}
-        case.ask("order", text, [case.way("this order", flags, names=[first.label])])
+        case.ask("order", text, [case.way("this order", names=[first.label])])
 
 
 def _holds_values(case: Case, columns: Sequence[Column]) -> bool:
@@ -148,14 +147,10 @@ def _weighed(case: Case) -> Block | None:
     if not case.table.headed or (case.part.layout == "choices" and not blocks):
         blocks = _by_position(case, blocks)
     blocks.sort(key=lambda b: (b.is_known, b.strength, _speaks_of_preferring(b)), reverse=True)
-    if (
-        not len(case.table.lines)
-        and not case.options.direction
-        and all(
-            b.role == "grid" or (b.strength == Strength.PARTIAL and b.role == "pairs")
-            for b in blocks
-        )
-    ):
+    is_vague = all(
+        b.role == "grid" or (b.role, b.strength) == ("pairs", Strength.PARTIAL) for b in blocks
+    )
+    if not len(case.table.lines) and not case.options.direction and is_vague:
         raise case.table.error("there are no rows below this header")
     if not blocks:
         return None
@@ -218,15 +213,15 @@ def way_to(case: Case, block: Block, text: str = "") -> Alternative:
     """The alternative that picks this block."""
     names, text = labels(block.columns), text or phrase(block.columns)
     if block.role == "pairs":
-        return case.way(f"a row a pair, in {text}", {"format": "long"}, layout="long")
+        return case.way(f"a row a pair, in {text}", layout="long")
     if block.role == "ranking":
         if is_ordered(block.columns[0]) is not False:
-            return case.way(text, {"columns": {"ranking": names[0]}}, ranking=names)
+            return case.way(text, ranking=names)
         block = block._replace(role="choices")
     layout = "matrix" if block.role == "grid" else "choices"
     is_clear = _holds_values(case, block.columns) == (layout == "matrix")
-    flags = {"choices": names} | ({} if is_clear else {"format": layout})
-    return case.way(text, flags, layout=layout, **{block.role: names})
+    stated = {} if is_clear and case.is_alone else {"layout": layout}
+    return case.way(text, **{block.role: names}, **stated)
 
 
 def _ask_about(case: Case, block: Block, odd: list[Column], text: str) -> list[Column]:
@@ -244,19 +239,14 @@ def _ask_about(case: Case, block: Block, odd: list[Column], text: str) -> list[C
 def _take_choices(case: Case, block: Block) -> None:
     role, columns, evidence, *_ = block
     is_told, first = evidence == Evidence.TOLD, columns[0]
-    if role == "ranking" and not is_told and not (ordered := is_ordered(first)):
+    if role == "ranking" and not is_told and (ordered := is_ordered(first)) is not True:
+        ties = block._replace(role="choices", evidence=Evidence.TICK_LISTS)
         if ordered is None:
-            ways = [
-                way_to(case, block, "lists, best first"),
-                way_to(case, block._replace(role="choices"), "ties"),
-            ]
-            case.ask(
-                "ties",
-                f"the names in a cell of {first.shown} could be in order, or be ticked boxes",
-                ways,
-            )
+            text = f"the names in a cell of {first.shown} could be in order, or be ticked boxes"
+            ways = [way_to(case, block, "lists, best first"), way_to(case, ties, "ties")]
+            case.ask("ties", text, ways)
         else:
-            role, evidence = "choices", Evidence.TICK_LISTS
+            role, evidence = ties.role, ties.evidence
     elif role == "choices" and not is_told and case.table.headed:
         odd = [] if evidence == Evidence.HEADED else odd_one_out(case, columns)
         if not odd and evidence not in (Evidence.HEADED, Evidence.KNOWN):
@@ -275,10 +265,7 @@ def _take_choices(case: Case, block: Block) -> None:
     is_numeric = bool(cells) and all(map(is_number, cells))
     is_asked = case.options.direction and case.options.indifferent and not case.options.format
     if is_numeric and is_asked and evidence == Evidence.HEADED:
-        ways = [
-            case.way(text, {"format": n}, layout=n)
-            for text, n in (("values", "matrix"), ("names", "choices"))
-        ]
+        ways = [case.way("values", layout="matrix"), case.way("names", layout="choices")]
         case.ask("layout", "the cells could be values, or the names of choices", ways)
     if case.part.split is None and not case.is_saved:
         # With one column and no names to go by, commas are all that can part its names.
@@ -308,15 +295,9 @@ def _take_choices(case: Case, block: Block) -> None:
 
 
 def _take_grid(case: Case, block: Block) -> None:
-    items, columns = (
-        grids.grid_items(
-            case,
-            [c for c in case.columns if c in block.columns or c not in grids.remarks(case)]
-            if case.is_form
-            else block.columns,
-        ),
-        block.columns,
-    )
+    columns, aside = block.columns, grids.remarks(case) - set(block.columns)
+    beside = [column for column in case.columns if column not in aside]
+    items = grids.grid_items(case, beside if case.is_form else columns)
     if block.evidence != Evidence.TOLD and not any(column in items for column in columns):
         odd = grids.intruders(case, columns) if block.evidence != Evidence.GRADES else []
         columns = _ask_about(case, block, odd, "the values under {} may or may not be preferences")
@@ -328,12 +309,8 @@ def _take_grid(case: Case, block: Block) -> None:
         case.state(items=tuple(names))
     seated = [found for name in names if (found := WITH_SEATS.fullmatch(name))]
     is_whole = any(folded(name) in case.known.both for name in names)
-    if (
-        len(seated) > t.MOST * len(names)
-        and not is_whole
-        and not case.part.brackets
-        and not case.is_saved
-    ):
+    is_open = not (is_whole or case.part.brackets or case.is_saved)
+    if is_open and len(seated) > t.MOST * len(names):
         if not any(folded(found[1]) in case.known.both for found in seated):
             ways = [
                 case.way("its seats", brackets="seats"),
@@ -346,18 +323,21 @@ def _take_grid(case: Case, block: Block) -> None:
 def _last_resort(case: Case) -> None:
     """No columns show themselves, so offer each reading that the table could have."""
     first = case.at("names")[0]
-    free = [column for column in case.free if column.kind != "time"] or [first]
+    if not (free := [column for column in case.free if column.kind != "time"]):
+        if first.label == ROW_NUMBERS:
+            raise case.table.error("no column could hold choices, ranks or scores")
+        way = case.way("lists with no names", ranking=[first.label], names=[ROW_NUMBERS])
+        case.ask("layout", f"no column but {first.shown} could hold preferences", [way])
+        return
     later = [column for column in free if column.at > first.at] or free
     blocks = [Block(role, later, Evidence.FOLLOWS, Strength.STRAY) for role in ("choices", "grid")]
     ways = [
         way_to(case, b, f"{noun} in {phrase(later)}")
         for b, noun in zip(blocks, ("choices", "values"), strict=True)
     ]
-    for column in sorted(free, key=lambda c: -max(map(len, map(pieces, c.values)), default=0))[
-        : t.ALTERNATIVES
-    ]:
-        flags = {"columns": {"ranking": column.label}}
-        ways.append(case.way(f"whole lists in {column.shown}", flags, ranking=[column.label]))
+    free.sort(key=lambda column: -max(map(len, map(pieces, column.values)), default=0))
+    for column in free[: t.ALTERNATIVES]:
+        ways.append(case.way(f"whole lists in {column.shown}", ranking=[column.label]))
     case.ask("layout", "no columns clearly hold choices, ranks or scores", ways)
 
 

@@ -8,10 +8,10 @@ from itertools import pairwise
 from ...phrases import folded
 from ...tables import headers
 from ...tables import vocabulary as v
-from ..layouts.pairs import ROLE
+from ..doubts import Alternative
 from ..plan import ROW_NUMBERS, Evidence
 from . import thresholds as t
-from .case import Case, labels
+from .case import Case
 from .profiles import Column, in_order, rows_of, share
 
 NOUNS = (v.DOCTOR_NOUNS, v.HOSPITAL_NOUNS)
@@ -51,8 +51,8 @@ def pick_names(
     if not found and free:
         found, evidence = [_by_cells(case, every)], Evidence.DISTINCT
         if not may_repeat and not (found[0].is_varied and _worth(found[0])):
-            ways = [[], *([column] for column in free[: t.ALTERNATIVES])]
-            _ask(case, "no column clearly names the rows", ways)
+            numbers = case.way("each row's number", names=[ROW_NUMBERS])
+            _ask(case, "no column clearly names the rows", free[: t.ALTERNATIVES], numbers)
             found = []
     if not found:
         case.cut(columns={**case.part.columns, "names": (ROW_NUMBERS,)})
@@ -61,14 +61,9 @@ def pick_names(
     case.give("names", found, evidence)
 
 
-def _ask(case: Case, text: str, ways: Sequence[Sequence[Column]]) -> None:
-    alternatives = []
-    for columns in ways:
-        names = labels(columns) or [ROW_NUMBERS]
-        meaning = f"the names in {columns[0].shown}" if columns else "each row's number"
-        flags = {"columns": {ROLE[case.side]: names[0]}} if case.part.name == "doctors" else None
-        alternatives.append(case.way(meaning, flags, names=names))
-    case.ask("names", text, alternatives)
+def _ask(case: Case, text: str, columns: Sequence[Column], *first: Alternative) -> None:
+    ways = (case.way(f"the names in {c.shown}", names=[c.label]) for c in columns)
+    case.ask("names", text, [*first, *ways])
 
 
 def numbers_responses(case: Case, column: Column) -> bool:
@@ -92,7 +87,7 @@ def _by_header(
     if case.part.layout == "capacities":
         own = sorted(own, key=lambda column: -_shared([column], known))[: 1 if known else None]
     if len({noun[column] for column in own}) > 1:
-        _ask(case, "several columns could name the rows", [[column] for column in own])
+        _ask(case, "several columns could name the rows", own)
     bare = [column for column in noun if not noun[column]]
     named = [column for column in bare if headers.tokens(column.header)[-1] == "name"]
     for at_end in (False, True):

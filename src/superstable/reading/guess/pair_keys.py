@@ -12,7 +12,7 @@ from ..layouts.pairs import ROLE
 from ..plan import Evidence
 from . import thresholds as t
 from .case import Block, Case, Strength, phrase
-from .profiles import Column, in_order, share
+from .profiles import Column, in_order, narrowed, share
 
 
 def headed_values(columns: Sequence[Column]) -> list[Column]:
@@ -84,8 +84,7 @@ def pair_blocks(case: Case, free: list[Column]) -> Iterator[Block]:
 
 
 def _way(case: Case, text: str, roles: dict[str, Column]) -> Alternative:
-    flags = {"columns": {role: column.label for role, column in roles.items()}}
-    return case.way(text, flags, **{role: [column.label] for role, column in roles.items()})
+    return case.way(text, **{role: [column.label] for role, column in roles.items()})
 
 
 def pick_pair_names(case: Case, like: Sequence[str] = ()) -> None:
@@ -154,12 +153,8 @@ def pick_pair_values(case: Case, is_all: bool) -> None:
     if not is_both:
         owned[side] = owned[side] or values
     elif not any(owned) and len(values) == 2:
-        orders = (
-            {f"{r}-value": c for r, c in zip(ROLE, o, strict=True)} for o in (values, values[::-1])
-        )
-        ways = [
-            _way(case, f"the doctors' in {roles['doctor-value'].shown}", roles) for roles in orders
-        ]
+        orders = ({"doctor-value": a, "hospital-value": b} for a, b in (values, values[::-1]))
+        ways = [_way(case, f"the doctors' in {own['doctor-value'].shown}", own) for own in orders]
         case.ask("sides", "cannot tell which side's values each column holds", ways)
         owned = [values[:1], values[1:]]
     elif not any(owned) and len(values) == 1:
@@ -171,9 +166,7 @@ def pick_pair_values(case: Case, is_all: bool) -> None:
         is_both, owned[side] = False, owned[side] or values
     for own in (DOCTORS, HOSPITALS) if is_both else (side,):
         role = f"{ROLE[own]}-value"
-        fitting = [column for column in owned[own] if headers.direction(column.header)] or owned[
-            own
-        ]
+        fitting = narrowed(owned[own], lambda column: headers.direction(column.header))
         if len(fitting) != 1:
             fitting = fitting or [
                 c for c in values or case.free if c not in owned[1 - own] and c in case.free

@@ -8,7 +8,6 @@ from ...phrases import folded
 from ...tables import headers, times
 from ...tables import vocabulary as v
 from ...tables.cells import as_number, is_number, trimmed
-from ..layouts.pairs import ROLE
 from ..options import equation
 from ..plan import LISTING_ROLES, ROW_NUMBERS, Evidence
 from . import thresholds as t
@@ -44,23 +43,13 @@ def settle_header(case: Case) -> None:
     )
     is_mixed = numbers != sorted(set(numbers), key=as_number) and not is_labelled
     if is_valued and (is_number(table.header[0]) or is_mixed):
-        bare = {"header": False, "format": "matrix"}
         ways = [
-            case.way(
-                "a matrix with no labels",
-                bare | {"columns": {ROLE[case.side]: ROW_NUMBERS}},
-                header=[],
-                layout="matrix",
-                names=[ROW_NUMBERS],
-            ),
-            case.way("no header, and names in column 1", {"header": False}, header=[]),
-            case.way("a header", {"header": True}, header=[table.header_line]),
+            case.way("a matrix with no labels", header=[], layout="matrix", names=[ROW_NUMBERS]),
+            case.way("no header, and names in column 1", header=[]),
+            case.way("a header", header=[table.header_line]),
         ]
-        case.ask(
-            "header",
-            "this looks like data, where there must be a header",
-            ways[not is_number(table.header[0]) :],
-        )
+        text = "this looks like data, where there must be a header"
+        case.ask("header", text, ways[not is_number(table.header[0]) :])
 
 
 def mend_header(case: Case) -> None:
@@ -68,25 +57,17 @@ def mend_header(case: Case) -> None:
     table, mark = case.table, getattr(case.sheet, "separator", None)
     if not mark or case.part.headers or not 1 < table.widest < len(table.header):
         return
-    header = table.header
-    if (
-        len(header) != len(table.positions)
-        or not header[-1]
-        or (
-            folded(header[-1]) in case.known.both
-            and all(folded(h) in case.known.both for h in header[1:])
-        )
-    ):
+    header, known = table.header, case.known.both
+    is_known = all(folded(name) in known for name in header[1:])
+    if len(header) != len(table.positions) or not header[-1] or is_known:
         return
-    joins = [
-        [*header[:at], f"{header[at]}{mark} {header[at + 1]}", *header[at + 2 :]]
-        for at in range(1, len(header) - 1)
-    ]
-    fits = [sum(folded(name) in case.known.both for name in each) for each in joins]
-    likely = [-(fits[at] * 2 + header[at + 2][:1].islower()) for at in range(len(joins))]
+    joins = {f"{header[at]}{mark} {header[at + 1]}": at for at in range(1, len(header) - 1)}
+    likely = sorted(
+        joins, key=lambda n: (folded(n) not in known, not header[joins[n] + 1][:1].islower())
+    )
     ways = [
-        case.way(f"one column {joins[at][at + 1]!r}", headers=joins[at])
-        for at in np.argsort(likely, kind="stable")[: t.ALTERNATIVES]
+        case.way(f"one column {n!r}", headers=[*header[: joins[n]], n, *header[joins[n] + 2 :]])
+        for n in likely[: t.ALTERNATIVES]
     ]
     ways.append(case.way("columns that nobody filled in", headers=header))
     case.ask("header", "the header is longer than every row, so a name may lack its quotes", ways)
@@ -114,13 +95,9 @@ def ask_about_status(case: Case) -> None:
         others = sorted(cell for cell in column.values if cell.casefold() in v.UNFINISHED)
         if done and others:
             where = [equation(column.label, cell) for cell in done]
-            ways = [
-                case.way(f"only {done[0]!r}", {"where": where}, where=where),
-                case.way("every row", where=[]),
-            ]
-            case.ask(
-                "rows", f"rows with {others[0]!r} in {column.shown} may or may not count", ways
-            )
+            ways = [case.way(f"only {done[0]!r}", where=where), case.way("every row", where=[])]
+            text = f"rows with {others[0]!r} in {column.shown} may or may not count"
+            case.ask("rows", text, ways)
 
 
 def leave_out_totals(case: Case) -> None:
@@ -129,29 +106,22 @@ def leave_out_totals(case: Case) -> None:
     if len(names) != 1 or names[0].label == ROW_NUMBERS or case.part.where:
         return
     cells, count = case.table.texts(names[0].at), len(case.table.lines)
-    start = max(2, count - t.ALTERNATIVES)
-    worded = [
+    last = [
         row
-        for row in range(start, count)
-        if headers.is_statistic(cells[row]) and folded(cells[row]) not in case.known.both
+        for row in range(max(2, count - t.ALTERNATIVES), count)
+        if folded(cells[row]) not in case.known.both
     ]
-    sums = []
-    if (
-        figures
-        and all(column.scale == "numbers" for column in figures)
-        and (len(figures) > 1 or worded)
-    ):
+    worded, sums = [row for row in last if headers.is_statistic(cells[row])], []
+    if {column.scale for column in figures} == {"numbers"} and (len(figures) > 1 or worded):
         texts = (case.table.texts(column.at) for column in figures[: t.KEY_COLUMNS])
         values = np.array([[as_number(c) if is_number(c) else 0 for c in own] for own in texts])
         sums = [
             row
-            for row in range(start, count)
+            for row in last
             if np.allclose(values[:, :row].sum(1), values[:, row])
             and np.all(values[:, row] > values[:, :row].max(1))
         ]
-    if not (first := min(worded + sums, default=0)) or (
-        not worded and folded(cells[first]) in case.known.both
-    ):
+    if not (first := min(worded + sums, default=0)):
         return
     rows = range(first, count) if sums else worded
     skip = (*(case.part.skip or ()), *(equation(names[0].label, cells[row]) for row in rows))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...market.lists import DOCTORS, HOSPITALS, SIDES
-from ...phrases import listing
+from ...phrases import folded, listing
 from ...tables import headers
 from ...tables import vocabulary as v
 from ..doubts import Alternative, Doubt, DoubtError, setting
@@ -35,10 +35,20 @@ def _sheets(part: Part, files: Files) -> dict[str, Case]:
     return found
 
 
-def _doubt(part: Part, titles: Sequence[str], ways: Sequence[Alternative]) -> DoubtError:
+def _doubt(part: Part, titles: Sequence[str], both_at: int | None = None) -> DoubtError:
+    """`both_at` is the place of the alternative that reads a sheet for each side."""
+    ways = [setting(repr(title), part.name, sheet=title) for title in titles]
+    if both_at is not None:
+        ways.insert(
+            both_at, Alternative(f"{titles[0]!r}, then {titles[1]!r}", {"sheets": titles[:2]})
+        )
     which = listing(map(repr, titles), len(titles))
     text = f"{part.source}: cannot tell which of the sheets {which} has the {part.name}"
     return DoubtError([Doubt("sheet", part.name, text, ways)])
+
+
+def _in_use(parts: dict[str, Part], book: Part) -> set[str]:
+    return {folded(p.sheet or "") for p in parts.values() if str(p.source) == str(book.source)}
 
 
 def with_sheets(parts: dict[str, Part], files: Files, notes: list[str]) -> dict[str, Part]:
@@ -62,36 +72,22 @@ def with_sheets(parts: dict[str, Part], files: Files, notes: list[str]) -> dict[
         parts[name] = replace(parts[name], sheet=_side_sheet(parts[name], files, named))
     for name in (name for name in books if name in SIDES and parts[name].layout is None):
         part, sheets = parts[name], _sheets(parts[name], files)
-        taken = {
-            p.sheet for n, p in parts.items() if n != name and str(p.source) == str(part.source)
-        }
-        free = {title: case for title, case in sheets.items() if title not in taken} or sheets
-        seats = [
-            title for title, case in free.items() if _holds_capacities(case) and title != part.sheet
-        ]
-        rest = {title: case for title, case in free.items() if title not in seats}
+        taken = _in_use(parts, part) - {folded(part.sheet or "")}
+        free = narrowed(sheets, lambda title: folded(title) not in taken)  # noqa: B023
+        seats = [s for s in free if _holds_capacities(sheets[s]) and s != part.sheet]
+        rest = [title for title in free if title not in seats]
         if part.sheet is None:
             most = 1 if "hospitals" in parts else 2
-            for own, title in zip(
-                [name, "hospitals"], _preference_sheets(part, rest or free, most), strict=False
-            ):
-                parts[own] = replace(part if own == name else Part(own, part.source), sheet=title)
+            titles = _preference_sheets(part, {s: sheets[s] for s in rest or free}, most)
+            parts[name] = replace(part, sheet=titles[0])
+            if titles[1:]:
+                parts["hospitals"] = Part("hospitals", part.source, titles[1])
         if seats and rest and "capacities" not in parts:
-            parts["capacities"] = own_seats = Part("capacities", part.source, seats[0])
+            parts["capacities"] = Part("capacities", part.source, seats[0])
             if len(seats) > 1 and "capacities.sheet" not in files.options.set:
-                raise _doubt(
-                    own_seats, seats, [setting(repr(s), "capacities", sheet=s) for s in seats]
-                )
-        read = {
-            (p.sheet or "").strip().casefold()
-            for p in parts.values()
-            if str(p.source) == str(part.source)
-        }
-        notes += [
-            f"Ignored {c.table.source}."
-            for s, c in rest.items()
-            if s.strip().casefold() not in read
-        ]
+                raise _doubt(parts["capacities"], seats)
+        unread = (sheets[s] for s in rest if folded(s) not in _in_use(parts, part))
+        notes += [f"Ignored {case.table.source}." for case in unread]
     return parts
 
 
@@ -107,13 +103,7 @@ def _preference_sheets(part: Part, sheets: dict[str, Case], most: int) -> list[s
     is_twice = len({tuple(sheets[title].table.header) for title in titles}) == 1
     is_twice = bool(sheets[titles[0]].options.indifferent) and (is_twice or not sided)
     if len(titles) > most or (len(titles) == 2 and is_twice):
-        ways = [setting(repr(title), part.name, sheet=title) for title in titles]
-        if most == 2 and not part.sheet:
-            ways.insert(
-                len(ways) * is_twice,
-                Alternative(f"{titles[0]!r}, then {titles[1]!r}", {"sheets": titles[:2]}),
-            )
-        raise _doubt(part, titles, ways)
+        raise _doubt(part, titles, len(titles) * is_twice if most == 2 else None)
     is_turned = len(titles) == 2 and len(sided) == 1 and titles[sided[0][0]] != sided[0][1]
     return titles[::-1] if is_turned else titles
 
@@ -141,7 +131,5 @@ def _side_sheet(part: Part, files: Files, named: Sequence[str]) -> str:
         tests = [headers.is_supervisor, lambda s: headers.is_supervisor(sheets[s].table.header[0])]
     titles = narrowed(titles, *tests, lambda title: title.strip().casefold() in wanted)
     if len(titles) > 1:
-        raise _doubt(
-            part, titles, [setting(repr(title), part.name, sheet=title) for title in titles]
-        )
+        raise _doubt(part, titles)
     return titles[0]

@@ -103,8 +103,7 @@ def _lists(planned: Planned, known: Collection[str]) -> list[list[tuple[str, int
     if len(places) != len(listed):
         raise planned.table.error("the plan's places must be as many as its columns of choices")
     note_blanks(planned, listed)
-    columns = list(map(planned.table.distinct, listed))
-    cells = {cell for labels, _ in columns for cell in labels}
+    cells = {cell for at in listed for cell in planned.table.distinct(at)[0]}
     alone = {clean_name(cell) for cell in cells if not re.search("[,;\n]", cell)}
     barred = set(map(folded, [*planned.options.unacceptable, *(part.blanks or ())]))
     ties_in = {}
@@ -115,23 +114,13 @@ def _lists(planned: Planned, known: Collection[str]) -> list[list[tuple[str, int
         else:
             ties = [[each] for each in names_in(name, part.split or (), alone, known)]
         ties_in[cell] = [[name for name in tie if folded(name) not in barred] for tie in ties]
-    rows = zip(
-        *([labels[code] for code in codes.tolist()] for labels, codes in columns), strict=True
-    )
+    rows = zip(*map(planned.table.texts, listed), strict=True)
     if not planned.at("choices"):
         return [
-            [(name, place) for place, tie in enumerate(ties_in[cell], 1) for name in tie]
-            for (cell,) in rows
+            [(n, at) for at, tie in enumerate(ties_in[cell], 1) for n in tie] for (cell,) in rows
         ]
-    return [
-        [
-            (name, place)
-            for place, cell in zip(places, row, strict=True)
-            for tie in ties_in[cell]
-            for name in tie
-        ]
-        for row in rows
-    ]
+    placed = (zip(places, row, strict=True) for row in rows)
+    return [[(n, at) for at, cell in row for tie in ties_in[cell] for n in tie] for row in placed]
 
 
 def names_in(
