@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 from contextlib import suppress
 
 import pytest
@@ -100,3 +101,14 @@ def test_workbooks_and_results(tmp_path, name):
         except ss.InputError:
             refused += 1
     assert refused
+
+
+@pytest.mark.parametrize("name", ["scheme.toml", "rules.csv", "projects.csv", "students.csv"])
+def test_a_plan_and_its_files(tmp_path, name):
+    shutil.copytree(INPUTS.parent / "format-3" / "scheme", tmp_path, dirs_exist_ok=True)
+    whole, rng, opened = (tmp_path / name).read_bytes(), random.Random(name), 0
+    for _ in range(ROUNDS // 2):
+        (tmp_path / name).write_bytes(damaged(whole, rng))
+        with suppress(ss.InputError):
+            opened += bool(ss.read(tmp_path / "scheme.toml").doctors)
+    assert opened

@@ -151,3 +151,10 @@ def test_what_is_copied_along_with_a_table(read):
 def test_a_name_that_the_capacities_lack_is_no_typo_of_a_shorter_one(read):
     form = "Student,Choice 1 / Ana,Robotics / Bo,Optics"
     assert read(form, capacities={"Optics": 2}, **ALONE).capacities == {"Robotics": 1, "Optics": 2}
+
+
+def test_a_lone_column_may_hold_lists_with_no_names(read):
+    with pytest.raises(ss.InputError, match="no column but 'Wer'") as caught:
+        read("Wer / N / S", **ALONE)
+    market = read("Wer / N / S", **ALONE, **caught.value.doubts[0].alternatives[0].arguments)
+    assert market.to_dicts()[0] == {"1": ["N"], "2": ["S"]}

@@ -247,3 +247,16 @@ def test_marks_are_offered_as_the_other_side_s_ranking():
         ["--indifferent", "hospitals"],
         ["--column", "priority=Mark"],
     ]
+
+
+def test_figures_as_a_spreadsheet_writes_them(scheme):
+    market = scheme(rules=HEADER + "-,-,-,-,-,- / minimum,,Kiln,,2E+00,- / seats,,Kiln,,,3.0")
+    assert (rules(market), market.capacities["Kiln"]) == ({"minimums": {"Kiln": 2}}, 3)
+
+
+def test_a_total_is_no_supervisor(scheme):
+    market = scheme(
+        capacities="Project,Seats,Supervisor / Kiln,3,Quill / Loom,1,reed",
+        supervisors="Supervisor,Capacity / Quill,3 / Reed,1 / Total,4",
+    )
+    assert list(market.supervisors) == ["Quill", "Reed"]
