@@ -288,4 +288,9 @@ def test_wording_leaves_the_users_own_text_alone():
     assert in_their_words(text, words) == text.replace("the doctors", "the children")
     assert without_flags(text, words) == text
     assert without_flags("give --column minimum=Min.", words) == "give Min the role “Minimum size”."
+    for advice in (
+        "A longer --time-limit may place more. To see why, use explain --agent",
+        "With --stability weak --aim placed, 5 are placed; --json has their bounds.",
+    ):
+        assert "--" not in without_flags(advice, words)
     assert ROLE_LABELS.keys() == ROLES.keys()

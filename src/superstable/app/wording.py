@@ -84,13 +84,20 @@ _FIELDS = {
     **FILE_LABELS,
     "previous": "Run again with the fewest moves",
 }
+# Advice that names a command, or that would read badly with a field's label in it.
+_PHRASES = {
+    "A longer --time-limit": "A longer search, which step 3 can allow,",
+    "use explain --agent": "search for “no place”, and click their name",
+    "--json has": "allocation.json, in the downloaded scheme, has",
+    "weak --aim placed": f"weak and the aim “{AIM_LABELS['placed']}”",
+    **{f"--aim {aim}": f"The aim “{text}”" for aim, text in AIM_LABELS.items()},
+}
 _QUOTED = r"""(?<!\w)(?:'[^']*'|"[^"]*")(?!\w)"""  # the user's own text, which stays as it is
 _FLAG = re.compile(
     rf"{_QUOTED}|(?<!\S)--(?P<flag>[a-z-]+)(?: (?P<role>[a-z-]+)=(?P<header>'[^']*'|[^\s,.)]+)"
     r"| (?:FILE|NAME|HEADER|doctors|hospitals|both|weak)\b| (?P<figure>-?\d+(?:[.,]\d+)*)\b)?"
 )
 _SIDE = re.compile(rf"{_QUOTED}|(?<![\w/-])(doctor|hospital)(s?)\b(?![-_=]|\.\w)")
-_AIM = re.compile(f"^--aim ({'|'.join(AIM_LABELS)})")
 _TITLE = re.compile(r"^(Doctor|Hospital)")
 
 
@@ -122,5 +129,7 @@ def without_flags(text: str, words: Words) -> str:
         name = f"“{label(_FIELDS[found['flag']], words)}”"
         return f"{found['figure']} under {name}" if found["figure"] else name
 
-    text = _FLAG.sub(field, _AIM.sub(lambda found: f"The aim “{AIM_LABELS[found[1]]}”", text))
+    for phrase, ours in _PHRASES.items():
+        text = text.replace(phrase, ours)
+    text = _FLAG.sub(field, text)
     return re.sub(r"\b(?:give|add) (?=“)", "use ", text)
