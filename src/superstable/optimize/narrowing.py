@@ -16,7 +16,7 @@ from .simplex import Simplex, Vertex
 
 CHILD_FROM_ROWS = 30_000  # smaller programs keep to their time, and a child takes time to start
 RELAXED_FROM_COLUMNS = 300
-ROUNDS_OF_CUTS = 25
+ROUNDS_OF_CUTS, RINGS = 25, 3
 SLACK = 1e-6
 
 
@@ -129,9 +129,14 @@ def solve_near_relaxation(program: Program, cuts: Cuts, clock: Clock) -> Answer:
         offer(answer.values)
         bound = max(bound, float(np.ceil(min(answer.bound, cutoff) - 1e-4)))
 
-    is_whole = np.abs(vertex.values - vertex.values.round()) < SLACK
-    rounded = np.where(is_whole, vertex.values.round(), np.nan)
-    offer(solve_with_fixed(program, rounded, clock.share(0.15)).values)
+    # First the fractions alone are free, and then the cheap columns ever further from them.
+    free, cheap = np.abs(vertex.values - vertex.values.round()) > SLACK, np.abs(reduced) < 1
+    for _ in range(RINGS):
+        if bound < beat:
+            rounded = np.where(free, np.nan, vertex.values.round())
+            offer(solve_with_fixed(replace(program, cutoff=beat), rounded, clock.share(0.1)).values)
+            touched = np.bincount(entries[0], free[columns], program.row_count) > 0
+            free[columns[touched[entries[0]] & cheap[columns]]] = True
     for _ in range(2):
         if bound < beat:
             within(bound + 0.05, clock.share(0.15))
