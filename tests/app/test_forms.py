@@ -61,9 +61,9 @@ def test_roles_are_picked_above_the_columns(user):
     user.rules({"quota.category": "Y1", "quota.most": "1"})
     assert user.market.rules["categories"] == {"Ana Ek": "Y1", "Bo Li": "Y2", "Cy Ng": "Y2"}
     user.rules({"remove": "0"})
-    changes = {"direction": "ranks", "doctors.lines": "2..3", "doctors.5": "ignore", "carry": "5"}
+    changes = {"direction": "ranks", "doctors.lines": "2..3", "doctors.5": "ignore"}
     assert "Kiln ranks them so: Ana Ek, Bo Li " in user.send("/reading", "/reading", changes).text
-    assert (user.market.rules, user.market.carried) == ({}, {"Year": ("Y1", "Y2")})
+    assert not user.market.rules
     page = user.send("/reading", "/reading", {"where": "Nothing=1"})
     assert "Nothing was changed" in page.text
     assert 'id="doubt"' in user.send(page, "/reading/forget").html
@@ -75,7 +75,9 @@ def test_a_column_of_marks_and_a_minimum_are_offered(user):
     user.answer("Mark")
     assert "Ecology ranks them so: (Mei and Noor)" in user.answer("Higher is better").text
     assert not user.market.rules
-    user.answer("Yes, read it so")
+    page = user.get("/rules")
+    assert "Does it hold" in page.text
+    assert "Set the seats" in user.send(page, "/reading/answer", {"offer": "0"}).text
     assert user.market.rules["minimums"]["Transit"] == 3
 
 
@@ -280,6 +282,26 @@ def test_a_name_with_the_librarys_noun_in_it_is_not_reworded(user):
     user.answer("treat all alike")
     page = user.rules({"fixed.who": "Ana", "fixed.where": "City hospital"})
     assert "Added the rule: Ana is fixed at City hospital." in page.text
+
+
+def test_columns_for_a_mail_merge_need_no_new_search(user):
+    user.send("/files", "/files/example")
+    user.rules({"allocate": "afresh"})
+    run, page = user.space.state.run, user.get("/downloads")
+    fields = page.forms["/downloads/columns"].to_dict()
+    for ticked in (["1"], []):  # the page stays open, and its form stays good
+        answer = user.client.post("/downloads/columns", data=fields | {"carry": ticked})
+        book = openpyxl.load_workbook(io.BytesIO(user.client.get(answer.location).data))
+        (row,) = (row for row in book.worksheets[0].values if row[0] == "Mei")
+        assert ("mei@example.edu" in row) == bool(ticked)
+        assert user.space.state.fresh_run == run
+        assert bool(ss.read(user.space.folder / "scheme.toml").carried) == bool(ticked)
+
+
+def test_part_of_a_name_will_do_if_it_fits_one_person(user):
+    user.start(CHOICES.replace("Ana", "01 Amy Novak").replace("Bo,", "02 Amy Li,"))
+    assert "could be any of" in user.rules({"withdrawn.who": "amy"}).text
+    assert "01 Amy Novak withdrew" in user.rules({"withdrawn.who": "amy novak"}).text
 
 
 def test_wording_leaves_the_users_own_text_alone():

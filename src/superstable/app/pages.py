@@ -88,7 +88,7 @@ def plain(message: object) -> str:
 def revision() -> str:
     """Forms name things by position, so each says which state of the scheme it shows."""
     state = space().state
-    return digest_of(f"{state.inputs.key}{state.aim}".encode())[:16]
+    return digest_of(f"{state.inputs.deciding.key}{state.aim}".encode())[:16]
 
 
 def page(template: str, step: str, **content: Any) -> str:

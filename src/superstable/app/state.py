@@ -32,6 +32,11 @@ class Inputs:
         """Without the sheets that name people, who may be gone from a newer export."""
         return replace(self, rules=None, answers=[])
 
+    @property
+    def deciding(self) -> "Inputs":
+        """Without the carried columns, on which no allocation depends."""
+        return self.with_keywords(carry=None)
+
     def with_keywords(self, **changes: Any) -> "Inputs":
         """None takes a keyword away."""
         both = {**self.keywords, **changes}
@@ -73,8 +78,10 @@ class State:
     @property
     def fresh_run(self) -> Run | None:
         """The run, unless something has changed since."""
-        run = self.run
-        return run if run and (run.inputs, run.aim) == (self.inputs, self.aim) else None
+        return self.run if self.run and self.asks_as(self.run) else None
+
+    def asks_as(self, run: Run) -> bool:
+        return (run.inputs.deciding, run.aim) == (self.inputs.deciding, self.aim)
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> "State":

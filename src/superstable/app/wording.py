@@ -16,7 +16,7 @@ FILE_LABELS = {
     "answers": "A filled-in sheet of questions",
 }
 ROLE_LABELS = {
-    "names": "Name",
+    "names": "Name or id",
     "choices": "Choice",
     "ranking": "Whole list, best first",
     "grid": "Rank or score",
@@ -35,7 +35,7 @@ ROLE_LABELS = {
     "category": "Category, for quotas",
     "most-open": "Most that may run",
     "sent": "Time sent",
-    "identity": "Email or id",
+    "identity": "Tells people apart",
     "ignore": "Not used",
 }
 # The options of reading that have a field, by keyword.

@@ -1,22 +1,25 @@
 """Step 6: the workbook, the report, the sheet of questions, and the scheme with its files."""
 
+from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from flask import Blueprint, request, send_file, url_for
+from flask import Blueprint, redirect, request, send_file, url_for
 from werkzeug.wrappers import Response
 
 from ...errors import InputError
 from ...output.writing import write
+from ...reading.plan import LISTING_ROLES
 from ...results.result import Result
 from ...results.ties_to_ask import Questions
 from ...systems import command_line
 from .. import searches
 from ..bundles import previous_name, zipped
 from ..folder import PLAN
-from ..pages import finished, page, space, start
+from ..pages import finished, page, require_readable, space, start
 from ..searches import Remedies
+from ..state import Inputs, Run
 from ..workspace import command
 from .result import pending
 from .ties import remedies_of
@@ -36,6 +39,8 @@ def show() -> str:
         "downloads",
         result=result,
         pending=pending(state.run) if state.run else [],
+        columns=_columns(state.run) if state.run else [],
+        carried=state.inputs.keywords.get("carry", ()),
         has_report=has_report,
         is_report_due=has_report and "report" in request.args,
         command=command(state.aim, previous_name(space())),
@@ -53,9 +58,34 @@ def _written(item: Result | Questions, name: str) -> Response:
         return _attachment(path.read_bytes(), name)
 
 
+def _columns(run: Run) -> list[str]:
+    """Those that may be copied beside each student."""
+    view = space().views(run.inputs).get("doctors")
+    return [c.label for c in (view.columns if view else ()) if c and c.role not in LISTING_ROLES]
+
+
+def _carrying(inputs: Inputs) -> Result:
+    """The last result, with the columns that these inputs carry. It takes no new search."""
+    run, result = finished("downloads")
+    if (carry := inputs.keywords.get("carry")) == run.inputs.keywords.get("carry"):
+        return result
+    carried = space().market(run.inputs.with_keywords(carry=carry)).carried
+    return replace(result, instance=replace(result.instance, carried=carried))
+
+
+@routes.post("/downloads/columns")
+def carry() -> Response:
+    ticked, columns = request.form.getlist("carry", int), _columns(finished("downloads")[0])
+    wanted = [label for at, label in enumerate(columns) if at in ticked]
+    require_readable(inputs := space().state.inputs.with_keywords(carry=wanted or None))
+    _carrying(inputs)
+    space().change("chose the workbook's columns", inputs=inputs)
+    return redirect(url_for(".workbook"), 303)
+
+
 @routes.get("/downloads/allocation.xlsx")
 def workbook() -> Response:
-    return _written(finished("downloads")[1], "allocation.xlsx")
+    return _written(_carrying(space().state.inputs), "allocation.xlsx")
 
 
 @routes.get("/downloads/<any(questions, ties, doctors, hospitals, both):name>")

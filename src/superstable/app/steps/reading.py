@@ -1,6 +1,7 @@
 """Step 2: the user's own tables, with what the plan makes of them."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -89,6 +90,12 @@ def _button(way: Alternative) -> str:
     return reworded(way.text)
 
 
+def proposals() -> list[str]:
+    """What a column might also mean, as questions. A guess never switches a rule on."""
+    texts = [] if _attempt().doubts else [reworded(way.text) for way in _offers(_attempt())]
+    return [re.sub(r"If it holds (.*)$", r"Does it hold \1?", text) for text in texts]
+
+
 @routes.get("/reading")
 def show() -> str:
     inputs = space().state.inputs
@@ -104,6 +111,7 @@ def show() -> str:
         doubt=doubts and _question(doubts[0]),
         doubt_count=len(doubts),
         offers=offers,
+        proposals=proposals(),
         market=market if not doubts else None,
         lists=_lists(market) if market and not doubts else [],
         ranking=_ranking(market) if market and not doubts else None,
@@ -112,7 +120,6 @@ def show() -> str:
         options=_options(inputs),
         option_labels=OPTION_LABELS,
         directions=DIRECTIONS,
-        carried=plan.options.carry,
     )
 
 
@@ -191,7 +198,7 @@ def answer() -> Response:
         inputs = inputs.with_keywords(scores=None, ranks=None, values=None)
     keywords = json.loads(json.dumps(applied(inputs.keywords, way.arguments)))
     _commit("answered a question", replace(inputs, keywords=keywords))
-    return go("reading")
+    return go("reading") if _attempt().doubts or _attempt().error else onward("reading")
 
 
 @routes.post("/reading/forget")
@@ -220,11 +227,6 @@ def edit() -> Response:
             keywords = applied(keywords, with_roles(part, view, picked))
         if keys:
             keywords = applied(keywords, {"set": {f"{name}.{k}": v for k, v in keys.items()}})
-    if "doctors" in views:
-        ticked = request.form.getlist("carry", int)
-        carry = [c.label for at, c in enumerate(views["doctors"].columns) if c and at in ticked]
-        if set(carry) != set(plan.options.carry):
-            keywords["carry"] = carry
     _commit("changed how the files are read", replace(inputs, keywords=keywords))
     found = _attempt()
     if request.form.get("then") == "rules" and (found.doubts or found.error):

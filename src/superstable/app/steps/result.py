@@ -80,8 +80,7 @@ def pending(run: Run) -> list[str]:
     """The changes that the run knows nothing of."""
     if space().state.fresh_run:
         return []
-    asked = (run.inputs, run.aim)
-    since = takewhile(lambda state: (state.inputs, state.aim) != asked, space().history[::-1])
+    since = takewhile(lambda state: not state.asks_as(run), space().history[::-1])
     return [state.label for state in since][::-1]
 
 

@@ -1,6 +1,6 @@
 """Step 3: seats beside demand, the other rules, and the aim."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +12,26 @@ from ...errors import InputError
 from ...market.instance import Instance
 from ...market.lists import DOCTORS, HOSPITALS
 from ...market.rules import Minimum, MustRun
+from ...phrases import listing
 from ...reading.side_files.rule_sheets import RuleRow, names_in_cell
 from ...results.questions import AllocateQuestion, as_points
-from ..pages import Pager, by_name, change, entry, onward, page, plain, space, waiting, whole_number
+from ..pages import (
+    Pager,
+    by_name,
+    change,
+    entry,
+    onward,
+    page,
+    plain,
+    searchable,
+    space,
+    waiting,
+    whole_number,
+)
 from ..rule_edits import rule_rows, sentence, with_rows, with_rule
 from ..state import Aim, Inputs
 from ..wording import AIM_LABELS, FIGURE_LABELS, OFF_LIST_LABEL
+from .reading import proposals
 from .result import allocate
 
 routes = Blueprint("rules", __name__)
@@ -89,6 +103,7 @@ def show() -> str:
         table=table,
         pager=pager,
         problem=problem,
+        proposals=proposals(),
         listed=[
             (at, sentence(r)) for at, r in enumerate(rows) if problem or not _is_in_the_table(r)
         ],
@@ -126,7 +141,7 @@ def edit() -> Response:
         rows.remove(gone := entry("remove", rows))
         text = f"removed the rule: {sentence(gone)}"
     rows = _with_table(rows, stated, market)
-    added = list(_added())
+    added = list(_added(stated))
     for row in added:
         rows = with_rule(rows, row, market.market[DOCTORS].is_unit())
     aim, inputs = _aim(), with_rows(_with_general(state.inputs, market), rows)
@@ -156,13 +171,26 @@ def _with_table(rows: list[RuleRow], stated: Instance, market: Instance) -> list
     return rows
 
 
-def _added() -> Iterator[RuleRow]:
+def _completed(typed: str, names: Sequence[str]) -> str:
+    """The one name that has all the typed words, as "0120 Amy Novak" has those of "Amy Novak"."""
+    wanted = set(searchable(typed).split())
+    found = [name for name in names if wanted <= set(searchable(name).split())]
+    if not found or searchable(typed) in map(searchable, found):
+        return typed
+    if found[1:]:
+        raise InputError(f"{typed!r} could be any of {listing(map(repr, found), len(found), 5)}")
+    return found[0]
+
+
+def _added(market: Instance) -> Iterator[RuleRow]:
     """Each rule that has any of its boxes filled in."""
     for kind in ADDED:
         who, where = (
             names_in_cell(";".join(request.form.getlist(f"{kind}.{cell}")))
             for cell in ("who", "where")
         )
+        people = list(market.supervisor_names or ()) if kind == "most open" else market.doctors
+        who = tuple(_completed(name, people) for name in who)
         category = request.form.get(f"{kind}.category", "").strip()
         least, most = (whole_number(f"{kind}.{end}", f"At {end}") for end in ("least", "most"))
         if (row := RuleRow(kind, who, where, category, least, most)) != RuleRow(kind):
