@@ -82,7 +82,14 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     close = nearest(name, known)
-    return "" if close is None else f" (did you mean {close!r}?)"
+    return "" if close is None or _is_another_id(name, close) else f" (did you mean {close!r}?)"
+
+
+def _is_another_id(name: str, other: str) -> bool:
+    """Whether two names differ just in their numbers. A spreadsheet may drop leading zeros."""
+    ours, theirs = (re.split(r"(\d+)", text.casefold()) for text in (name, other))
+    numbers = [[digits.lstrip("0") for digits in parts[1::2]] for parts in (ours, theirs)]
+    return ours[::2] == theirs[::2] and numbers[0] != numbers[1]
 
 
 @dataclass(frozen=True)

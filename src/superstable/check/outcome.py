@@ -6,6 +6,7 @@ from typing import Any
 from ..phrases import counted, printable
 from ..results.document import FORMAT
 from ..results.summary import ROWS_SHOWN
+from .roll_call import IF_CHANGED, SAME_INPUT
 
 
 @dataclass(frozen=True)
@@ -47,4 +48,6 @@ class Verification:
         lines += [f"  {d} with {h}" for d, h in self.blocking_pairs[:ROWS_SHOWN]]
         if rest := len(self.blocking_pairs[ROWS_SHOWN:]):
             lines.append(f"  ... and {rest:,} more; --json lists them all.")
+        if not any(SAME_INPUT in problem for problem in self.problems):
+            lines.append(IF_CHANGED)
         return "\n".join(map(printable, lines))

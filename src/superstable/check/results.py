@@ -10,8 +10,8 @@ import numpy as np
 
 from ..arrays.basics import Ints
 from ..market.levels import levels_of
-from ..market.lists import DOCTORS, HOSPITALS
-from ..market.lookup import named_pairs
+from ..market.lists import DOCTORS, HOSPITALS, ends
+from ..market.lookup import named_pairs, spoken_names
 from ..market.names import same_text
 from ..market.nested import upper_quotas
 from ..market.support import feature_words, require_support, seen_by, supports
@@ -60,7 +60,8 @@ def verify_result(
         if len(blocking):
             count = counted(len(blocking), "blocking pair")
             kind = "stable under the rules" if _under_rules(result) else ADJECTIVE[result.stability]
-            problems.append(f"The matching is not {kind}: it has {count}.")
+            first = _blocking_sentence(result, blocking)
+            problems.insert(0, f"The matching is not {kind}: it has {count}. {first}")
         elif document is not None and document.get(FRAGILE) is None:
             result = replace(result, fragile=fragile)
         elif not np.array_equal(np.sort(result.fragile), fragile):
@@ -105,6 +106,19 @@ def _fragile_and_blocking(result: Result) -> tuple[Ints, Ints]:
     if _under_rules(result):
         return unstable_pairs(result)
     return fragile_and_blocking(broken_market(result), result.chosen, result.stability)
+
+
+def _blocking_sentence(result: Result, blocking: Ints) -> str:
+    """The first of the blocking pairs, in plain words."""
+    market, names = changed_market(result), spoken_names(result.instance)
+    d, h = (int(end[0]) for end in ends(market, blocking[:1]))
+    doctor, hospital = names[DOCTORS][d], names[HOSPITALS][h]
+    start = "For example, " * (len(blocking) > 1)
+    if result.stability != "weak":
+        return f"{start}{doctor} and {hospital} could pair up, and neither would be worse off."
+    has_room = loads(market, result.chosen)[HOSPITALS][h] < market[HOSPITALS].capacity[h]
+    why = "has a free seat" if has_room else "took someone who is ranked lower"
+    return f"{start}{doctor} would rather have a place at {hospital}, which {why}."
 
 
 def _load_problems(result: Result) -> list[str]:

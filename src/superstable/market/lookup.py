@@ -1,5 +1,6 @@
 """Between agents' numbers and the names and words that users have for them."""
 
+from collections.abc import Iterable
 from typing import TypeVar, cast
 
 from ..arrays.basics import Array
@@ -47,6 +48,13 @@ def side_option(word: Word, words: Words) -> Word:
     return word if side is None else cast(Word, SIDES[side])
 
 
+def why_absent(instance: Instance, name: str, known: Iterable[str]) -> str:
+    """The end of a sentence which says that the market lacks this name."""
+    if name in instance.withdrawn:
+        return ": they withdrew, according to the rules"
+    return suggestion(name, known)
+
+
 def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, int]:
     """The side and index of `name`, `"side:name"` or `(side, name)`."""
     sides: tuple[int, ...] = (DOCTORS, HOSPITALS)
@@ -74,5 +82,6 @@ def find_agent(instance: Instance, reference: object, place: str) -> tuple[int, 
             own = instance.words.many(HOSPITALS)
             raise InputError(f"{place}: {name!r} is a supervisor; name one of its {own} instead")
         among = " or ".join(SIDES[side] for side in sides)
-        raise InputError(f"{place}: {name!r} is not among the {among}{suggestion(name, known)}")
+        cause = why_absent(instance, name, known)
+        raise InputError(f"{place}: {name!r} is not among the {among}{cause}")
     return found[0], instance.names[found[0]].index[name]

@@ -1,5 +1,7 @@
 """`verify`: check a result, in whatever form it comes."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..arrays.basics import Ints
@@ -7,6 +9,7 @@ from ..check.findings import Witnesses
 from ..check.frontiers import verify_frontier
 from ..check.outcome import Verification
 from ..check.results import completed, verify_result
+from ..check.roll_call import IF_CHANGED, SAME_INPUT, roll_call
 from ..errors import InputError, MismatchError, require_one_of
 from ..market.instance import Instance, require_instance
 from ..market.kinds import STABILITIES, Pairs, Source, Stability
@@ -51,6 +54,15 @@ def verify(
     if isinstance(result, Result) and result.instance is instance and stability is None:
         return verify_result(result, None, _Solvers())
     name, document = as_document(instance, result)
+    found = _verify_document(instance, document, name, stability)
+    if found or not (misfit := _misfit(instance, document, "The result")):
+        return found
+    return replace(found, problems=(misfit, *found.problems))
+
+
+def _verify_document(
+    instance: Instance, document: Mapping[str, Any], name: str, stability: Stability | None
+) -> Verification:
     try:
         if stability is not None:
             require_one_of("stability", stability, STABILITIES)
@@ -72,13 +84,24 @@ def verify(
         return Verification((f"The result does not fit this market: {error}",))
 
 
+def _misfit(instance: Instance, document: Mapping[str, Any], name: str) -> str:
+    who = roll_call(instance, document)
+    return who and f"{name} does not fit this market: {who}. {SAME_INPUT}"
+
+
 def load_result(instance: Instance, result: Any) -> Result:
     """A result in any form that `verify` takes, refused unless it verifies."""
     if not (isinstance(result, Result) and result.instance is instance):
         name, document = as_document(instance, result)
-        result = resolved_result(instance, document, name)
+        try:
+            result = resolved_result(instance, document, name)
+        except MismatchError as error:
+            misfit = _misfit(instance, document, name)
+            raise MismatchError(misfit or f"{str(error).rstrip('.')}. {IF_CHANGED}") from None
         if problems := verify_result(result, document, _Solvers()).problems:
-            raise InputError(f"{name} does not verify: {problems[0]}")
+            if misfit := _misfit(instance, document, name):
+                raise InputError(f"{misfit} With these files, it does not verify: {problems[0]}")
+            raise InputError(f"{name} does not verify: {problems[0]} {IF_CHANGED}")
         result = completed(result)
     loaded: Result = result
     return loaded

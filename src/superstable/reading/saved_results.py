@@ -12,7 +12,7 @@ from ..market.kinds import STABILITIES
 from ..market.lists import SIDES
 from ..market.lookup import side_called
 from ..phrases import folded, respellings
-from ..results.document import to_document
+from ..results.document import UNPLACED_ROWS, to_document
 from ..results.questions import tidy
 from ..results.result import Frontier, Result
 from ..tables import headers
@@ -82,6 +82,8 @@ def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
     )
     document: dict[str, Any] = {"status": "feasible", "matching": [], "seats": {}}
     document["deleted"] = {"doctors": [], "hospitals": []}
+    if ours:
+        document[UNPLACED_ROWS] = []
     for row, (doctor, hospital, status) in enumerate(
         zip(doctors, hospitals, statuses, strict=True)
     ):
@@ -102,6 +104,8 @@ def document_from_table(table: Table, instance: Instance) -> dict[str, Any]:
             breaks.setdefault(agent, []).append(partner)
         elif doctor and hospital:
             document["matching"].append([doctor, hospital])
+        elif doctor and ours:
+            document[UNPLACED_ROWS].append(doctor)
     stated = set(cells(extra["stability"])) & set(STABILITIES) if ours else set()
     return document | ({"stability": stated.pop()} if len(stated) == 1 else {})
 

@@ -30,6 +30,7 @@ from .verbs import verb_of
 FORMAT = 1
 EXTENDED_FORMAT = 2  # of a market with supervisors or several places, which format 1 would misread
 RULED_FORMAT = 3
+UNPLACED_ROWS = "unplaced_rows"  # the doctors whom one of our tables lists as unmatched
 TASKS: dict[type, str] = {
     SolveQuestion: "solve",
     AllocateQuestion: "allocate",

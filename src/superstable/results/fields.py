@@ -10,8 +10,8 @@ from ..arrays.basics import NOTHING, Array, Ints
 from ..errors import InputError, MismatchError
 from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, find_pairs
+from ..market.lookup import why_absent
 from ..market.names import as_name, same_text
-from ..phrases import suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def resolve_agents(instance: Instance, side: int, names: list[Any], place: str) 
         if name not in index:
             raise MismatchError(
                 f"{place}: {name!r} is not among the {instance.words.many(side)}"
-                + suggestion(name, index)
+                + why_absent(instance, name, index)
             )
     return np.array([index[name] for name in names], np.int32)
 
