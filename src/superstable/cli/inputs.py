@@ -67,7 +67,14 @@ class Input:
             entries = [entry.partition("=") for entry in self.keywords[key]]
             if not all(value or (sign and key == "set") for _, sign, value in entries):
                 raise InputError(f"{flag_of(key)} takes {OPTIONS[key].metavar}")
-            self.keywords[key] = {k.strip().replace("_", "-"): value for k, _, value in entries}
+            found = self.keywords[key] = {}
+            for typed_name, _, value in entries:
+                name = typed_name.strip().replace("_", "-")
+                if key == "columns" and name in ROLES and found.get(name, value) != value:
+                    joined = command_line(["--column", f"{name}={found[name]}+{value}"])
+                    way = f"To use both, give {joined}" if ROLES[name].several else "Give one"
+                    raise InputError(f"--column {name}= is given twice. {way}")
+                found[name] = value
 
     @property
     def encoding(self) -> str | None:

@@ -153,12 +153,16 @@ class Inspection:
             lines += [f"  ({len(own) - NAMES_SHOWN:,} more of this kind)"] * (
                 len(own) > NAMES_SHOWN
             )
-        gaps = [
-            f"  {words.count(side, len(agents))} {state}: {instance.names[side].phrase(agents)}"
-            for side in (DOCTORS, HOSPITALS)
-            for lister, state in ((side, "with an empty list"), (1 - side, "listed by nobody"))
-            if len(agents := self._lacking(side, lister))
-        ]
+        gaps = []
+        for side, names in enumerate(instance.names):
+            first = self._lacking(side, DOCTORS)  # often the cause of the second
+            second = np.setdiff1d(self._lacking(side, HOSPITALS), first)
+            for lister, agents in ((DOCTORS, first), (HOSPITALS, second)):
+                state = "with an empty list" if lister == side else "listed by nobody"
+                if len(agents):
+                    gaps.append(
+                        f"  {words.count(side, len(agents))} {state}: {names.phrase(agents)}"
+                    )
         lines += ["", "Left out", *gaps] if gaps else ["", "Everyone has a list, and is on one."]
         notes = [f"  - {spelled(note)}" for note in instance.notes]
         return [*lines, "", "Warnings", *notes] if notes else lines

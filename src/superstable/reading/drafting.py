@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..market.draft import Choices, Draft
 from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import Names
-from ..phrases import folded, listing, plural, suggestion
+from ..phrases import Words, folded, listing, suggestion
 from ..tables import headers
 from ..tables.table import BLANK
 from .completing import complete
@@ -63,6 +63,7 @@ def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> tuple[Draf
         draft = _from_tables(tables, seats.by_name if seats else (), limits)
     else:
         draft = _whole_market(opened, parts["doctors"].layout, limits, options)
+    draft.words = _words(tables, options, draft.words)
     if seats:
         apply_capacities(draft, seats, options, doubts)
     apply_places(draft, counts.get("doctor-capacities"), options.places)
@@ -73,6 +74,15 @@ def draft_from_plan(plan: Plan, files: Files, doubts: list[Doubt]) -> tuple[Draf
     complete(draft, options, any(planned.at("priority") for planned in tables.values()))
     apply_rules(draft, tables, options)
     return draft, dict(_carried(header, tables, draft.names[DOCTORS]) for header in options.carry)
+
+
+def _words(tables: Mapping[str, Planned], options: Options, found: Words) -> Words:
+    """What the user stated, or else what the layout `found`, or else what any header says."""
+    nouns = [found.doctor, found.hospital]
+    for side in (side for side in (DOCTORS, HOSPITALS) if nouns[side] == Words().one(side)):
+        nouns[side] = next(filter(None, (p.noun(side) for p in tables.values())), nouns[side])
+    nouns = list(options.words or nouns)
+    return Words(*nouns) if nouns[DOCTORS] != nouns[HOSPITALS] else found
 
 
 def _carried(
@@ -167,14 +177,12 @@ def _from_tables(
         options.note(f"Read {stated.source} as one matrix of values that both sides share.")
         return draft_from_statements([stated, stated.mirrored(stated.choices.value)], options)
     if not options.indifferent:
-        _ask_about_the_other_side(first, tables.get("capacities"))
+        _ask_about_the_other_side(first, _words(tables, options, Words()).many(HOSPITALS))
     return draft_from_statements([stated, stated.mirrored()][:: -1 if side else 1], options)
 
 
-def _ask_about_the_other_side(first: Planned, seats: Planned | None) -> None:
+def _ask_about_the_other_side(first: Planned, many: str) -> None:
     """A column of figures that was left out may rank the doctors."""
-    noun = headers.noun(seats.table.header[seats.at("names")[0]]) if seats else ""
-    many = plural(noun if headers.SIDE_OF.get(noun) == HOSPITALS else "hospital")
     ways = [NO_PREFERENCES._replace(text=f"{many} with no preferences")]
     for label in (n for n, why in first.part.evidence.items() if why == Evidence.FIGURES):
         ways.append(Alternative(f"{many} that go by {label!r}", {"columns": {"priority": label}}))

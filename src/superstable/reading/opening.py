@@ -43,6 +43,7 @@ class Files:
     options: Options = field(default_factory=Options)
     sheets: Sequence[str] = ()  # those to read even if they are hidden
     opened: dict[object, Opened] = field(default_factory=dict)
+    takes_encoding: bool = True  # whether the user's --encoding reaches these files
 
     def open(self, part: Part, label: str = "the input") -> Opened:
         """`label` names a source that is not a file."""
@@ -89,7 +90,8 @@ class Files:
             return Opened(name, "workbook", read_sheets(data, name, self.sheets, notes))
 
         def text_of() -> str:
-            return decode(data if whole else read_bytes(source)[0], name, encoding, notes)
+            content = data if whole else read_bytes(source)[0]
+            return decode(content, name, encoding, notes, takes_encoding=self.takes_encoding)
 
         is_lazy = not whole and not encoding and _is_plain_utf8(data)
         text = decode(data, name, None, notes, whole=False) if is_lazy else text_of()
@@ -112,8 +114,8 @@ class Files:
         return Opened(name, "table", [sheet])
 
 
-def open_alone(source: Any, label: str, options: Options) -> Opened:
-    return Files(options).open(Part(label, source), label)
+def open_alone(source: Any, label: str, options: Options, takes_encoding: bool = False) -> Opened:
+    return Files(options, takes_encoding=takes_encoding).open(Part(label, source), label)
 
 
 def _is_plain_utf8(head: bytes) -> bool:

@@ -69,6 +69,22 @@ def _grades(given: Any) -> list[str]:
     return grades
 
 
+def _words(given: Any) -> list[str]:
+    words = [
+        word.strip() for word in (split_list(given) if isinstance(given, str) else _texts(given))
+    ]
+    is_pair = len(words) == 2 and words[0].casefold() != words[1].casefold()
+    if (
+        not is_pair
+        or isinstance(given, set | frozenset)
+        or not all(w and w.isprintable() for w in words)
+    ):
+        raise InputError(
+            f"--words takes two different words, such as student,project, not {given!r:.60}"
+        )
+    return words
+
+
 @dataclass(frozen=True)
 class Options:
     """Readers add what they drop or alter to `notes`."""
@@ -124,6 +140,9 @@ class Options:
     even: int | None = option(int, "N", "Keep hospitals within N of the fullest.", kept=True)
     rules: Any = option(str, "FILE", "A sheet of rules.", kept=True, is_path=True)  # noqa: RUF009
     carry: Sequence[str] = option(list, "HEADER", "A column to copy into the result.", kept=True)
+    words: Sequence[str] | None = option(
+        str, "ONE,OTHER", "What to call a doctor and a hospital.", kept=True, convert=_words
+    )
     notes: list[str] = field(default_factory=list, compare=False)
 
     def __post_init__(self) -> None:

@@ -95,7 +95,7 @@ def load_plan(path: FilePath, within: FilePath | None = None) -> Plan:
             raise InputError(f"{file!r} is outside the scheme's folder")
         return str(found)
 
-    text = decode(read_bytes(path)[0], name, None, [])
+    text = decode(read_bytes(path)[0], name, None, [], takes_encoding=False)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

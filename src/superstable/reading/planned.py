@@ -7,8 +7,10 @@ import numpy as np
 
 from ..arrays.basics import Array, Ints
 from ..errors import InputError
+from ..market.lists import DOCTORS, HOSPITALS, SIDES
 from ..market.names import Names
 from ..phrases import counted, folded, listing, suggestion
+from ..tables import headers
 from ..tables.cells import clean_name, trimmed, typeable
 from ..tables.sheet import Sheet
 from ..tables.table import Table
@@ -140,6 +142,34 @@ class Planned:
     def names(self, side: str = "hospital") -> tuple[Names, Ints]:
         """The rows' names, and each row's index. A table of pairs has a column for each `side`."""
         return self.table.names(*self.needs("names", side))
+
+    @property
+    def side(self) -> int | None:
+        """The side that has a row each. Pairs and supervisors are neither."""
+        part = self.part
+        if part.name == "supervisors" or part.ranked_by == "supervisors" or not self.at("names"):
+            return None
+        if part.rows:
+            return SIDES.index(part.rows)
+        if part.name == "doctors":
+            return HOSPITALS if self.options.indifferent == "doctors" else DOCTORS
+        is_doctors = part.name == "doctor-capacities" or part.layout == "priorities"
+        return DOCTORS if is_doctors else HOSPITALS
+
+    def noun(self, side: int) -> str:
+        """The headers' word for a side: over its names, or else over another of its columns."""
+        table, own = self.table, self.at("names") if self.side == side else []
+
+        def describes(at: int) -> bool:
+            """A bare "Department" whose cells repeat is something else that the rows belong to."""
+            is_bare = headers.names_rows(table.header[at])
+            is_other = is_bare and len(table.distinct(at)[0]) < len(table.lines)
+            return not is_other and not headers.is_supervisor(table.header[at])
+
+        named = own or self.at(SIDES[side].removesuffix("s"))
+        others = [at for role in ("identity", "ignore") for at in self.at(role)] if own else []
+        found = ((at, headers.noun_within(table.header[at], side)) for at in named + others)
+        return next((noun for at, noun in found if noun and (at in named or describes(at))), "")
 
     def kind(self, at: int = 0) -> str:
         """What the first column of values holds, or with -1 the last."""

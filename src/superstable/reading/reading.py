@@ -51,6 +51,7 @@ def read(
     even: int | None = None,
     rules: Source | None = None,
     carry: str | Sequence[str] | None = None,
+    words: str | Sequence[str] | None = None,
 ) -> Instance:
     """Read a market from one source, or from the doctors' and then the `hospitals`' source.
 

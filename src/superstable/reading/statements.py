@@ -49,6 +49,7 @@ def draft_from_statements(statements: Sequence[Statement], options: Options) -> 
         a or b or default
         for a, b, default in zip(ours.nouns, theirs.nouns, ("doctor", "hospital"), strict=True)
     ]
+    nouns = list(options.words or nouns)
     words = Words(*nouns) if nouns[0] != nouns[1] else Words()
     names, choices = ours.names, [ours.choices, theirs.choices]
     moved = [[np.arange(len(side)) for side in names]] * 2
@@ -76,7 +77,8 @@ def draft_from_statements(statements: Sequence[Statement], options: Options) -> 
 
 def draft_from_ranking(ours: Statement, ranking: Statement, options: Options) -> Draft:
     """The doctors' statement, with a ranking of them that several hospitals will share."""
-    words = Words(ours.nouns[DOCTORS] or "doctor", ours.nouns[HOSPITALS] or "hospital")
+    nouns = options.words or ours.nouns
+    words = Words(nouns[DOCTORS] or "doctor", nouns[HOSPITALS] or "hospital")
     doctors, *moved = _merge(ours, ranking, DOCTORS, words, options)
     theirs, rankers = ranking.choices, ranking.names[HOSPITALS]
     theirs = Choices(theirs.owner, moved[1][theirs.partner], theirs.value, theirs.place)

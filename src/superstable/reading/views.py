@@ -107,11 +107,12 @@ def ranking_of(instance: Instance, side: int, agent: int) -> Ranking:
 
 
 def in_words(ranking: Ranking) -> str:
-    def plain(name: str) -> str:
-        return f'"{name}"' if "," in name or " and " in name else name
+    def plain(name: str, marks: tuple[str, ...] = (",", " and ")) -> str:
+        """In quotes, if it has one of the marks that part names there."""
+        return f'"{name}"' if any(mark in name for mark in marks) else name
 
     shown = [
-        plain(tie) if isinstance(tie, str) else f"({listing(map(plain, tie), len(tie), 4)})"
+        plain(tie, (",",)) if isinstance(tie, str) else f"({listing(map(plain, tie), len(tie), 4)})"
         for tie in ranking[:NAMES_SHOWN]
     ]
     return ", ".join(shown + ["..."] * (len(ranking) > len(shown))) or "-"

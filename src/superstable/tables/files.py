@@ -39,7 +39,12 @@ def is_workbook(data: bytes) -> bool:
 
 
 def decode(
-    data: bytes, source: str, encoding: str | None, notes: list[str], whole: bool = True
+    data: bytes,
+    source: str,
+    encoding: str | None,
+    notes: list[str],
+    whole: bool = True,
+    takes_encoding: bool = True,
 ) -> str:
     """The text of a file, with every line end as a newline."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -54,8 +59,9 @@ def decode(
         line = data.count(b"\n", 0, start) + 1
         partly_utf8 = not data.decode(errors="ignore").isascii()
         if marked or encoding or chosen != "utf-8" or partly_utf8 or _is_not_western(data):
+            advice = "set --encoding" if takes_encoding and not marked else "save it as UTF-8"
             raise InputError(
-                f"{source}, line {line}: this is not {chosen} text; set --encoding"
+                f"{source}, line {line}: this is not {chosen} text; {advice}"
             ) from None
         text = data.decode("cp1252")
         notes.append(f"Read {source} as Windows-1252. If names look wrong, set --encoding.")

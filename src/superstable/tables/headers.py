@@ -56,6 +56,11 @@ def noun(header: str) -> str:
     return " ".join(word for word in tokens(header) if word not in v.FILLER | v.RELATIVE)
 
 
+def noun_within(header: str, side: int) -> str:
+    """The first word for a side anywhere in a header: "Project title" gives "project"."""
+    return next((word for word in tokens(header) if SIDE_OF.get(word) == side), "")
+
+
 def names_rows(header: str) -> bool:
     """Whether a header is one that a column of names has: "Name", "ID" or "Student"."""
     return bool(tokens(header)) and (not noun(header) or noun(header) in SIDE_OF)

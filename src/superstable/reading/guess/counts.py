@@ -36,13 +36,27 @@ def pick_one(case: Case, role: str, columns: Sequence[Column], evidence: Evidenc
     case.give(role, columns[:1], evidence)
 
 
+def is_within(column: Column, seats: Column) -> bool:
+    """Whether a column holds whole numbers that are nowhere above the seats."""
+    rows = zip(column.cells, seats.cells, strict=True)
+    both = [(float(own), float(most)) for own, most in rows if own.isdecimal() and most.isdecimal()]
+    return column.is_whole and bool(both) and all(own <= most for own, most in both)
+
+
+def _pick_seats(case: Case, columns: Sequence[Column], evidence: Evidence) -> None:
+    """The larger of two goes first, since the other may be a minimum."""
+    rivals = columns[: t.HEADING_COLUMNS]
+    order = sorted(columns, key=lambda c: sum(is_within(c, r) for r in rivals if r is not c))
+    pick_one(case, "capacity", order, evidence)
+
+
 def pick_capacity(case: Case) -> None:
     """By its header. "Which places interest you?" is a question, if its answers are words."""
     if "capacity" not in case.roles:
         found = [column for column in case.free if headers.is_capacity(column.header)]
         is_narrow = len(case.columns) == 2
         found = [c for c in found if "number" in c.kinds or not c.filled or is_narrow]
-        pick_one(case, "capacity", found, Evidence.HEADED)
+        _pick_seats(case, found, Evidence.HEADED)
 
 
 def pick_counts(case: Case, known: Collection[str], nouns: Set[str]) -> None:
@@ -72,7 +86,7 @@ def pick_counts(case: Case, known: Collection[str], nouns: Set[str]) -> None:
                 "--column capacity=HEADER"
             )
         is_headed = headers.has(rest[0].header, v.MAXIMUM) or not case.table.headed
-        pick_one(case, "capacity", rest, Evidence.HEADED if is_headed else Evidence.WHOLE)
+        _pick_seats(case, rest, Evidence.HEADED if is_headed else Evidence.WHOLE)
     pick_names(case, known, nouns)
     if case.part.unlimited is None:
         words = sorted(c for c in case.at("capacity")[0].values if c.casefold() in v.UNLIMITED)

@@ -330,25 +330,31 @@ def _content(column: Column) -> Evidence:
     return Evidence.PROSE if column.is_prose else Evidence.IDS if column.is_code else Evidence.TEXT
 
 
+def _suits(case: Case, column: Column, role: str) -> bool:
+    """Whether to propose a role for a column."""
+    is_signed = headers.has(column.header, ROLES[role].signs) and bool(column.filled)
+    if role == "minimum":
+        return any(is_signed or counts.is_within(column, seats) for seats in case.at("capacity"))
+    if role == "category" and is_signed and column.kind == "number":  # years recur, unlike marks
+        is_few = len(column.values) <= t.FEW_LABELS or not column.is_varied
+        is_few = is_few and len(column.values) <= t.MOST_LABELS
+        return is_few and column.is_whole and headers.direction(column.header) is None
+    return is_signed
+
+
 def _finished(case: Case, has_supervisors: bool) -> Part:
     """The part as the plan holds it, with the notes on what was guessed and left out."""
     unused, source = [] if case.is_saved else case.free, case.table.source
-    aside = [] if case.is_saved else [*unused, *case.at("identity")]
     case.notes[:0] = [] if case.is_saved else title_notes(case.part, case.sheet)
-    shown = {column.at for column in aside if column.header or column.kind == "text"}
+    shown = {column.at for column in unused if column.header or column.kind == "text"}
     used = {*range(len(case.columns))} - shown | {*map(case.table.find, case.options.carry)}
     replace(case.table, notes=case.notes).note_unused(used)
     case.evidence |= {column.at: _content(column) for column in unused}
-    for column in aside:
-        text = f"The column {column.shown} of {source} has no effect."
+    for column in [] if case.is_saved else [*unused, *case.at("identity")]:
+        effect = "has no effect" if column in unused else "only tells people apart"
+        text = f"The column {column.shown} of {source} {effect}."
         for role, about in ROLES.items():
-            is_fit = case.part.name in about.parts and (role != "minimum" or case.at("capacity"))
-            if (
-                headers.has(column.header, about.signs)
-                and is_fit
-                and column.filled
-                and not case.at(role)
-            ):
+            if case.part.name in about.parts and not case.at(role) and _suits(case, column, role):
                 case.propose(f"{text} If it holds {about.about}", columns={role: column.label})
         if headers.is_supervisor(column.header) and not has_supervisors:
             case.propose(f"{text} To limit what each supervisor takes in all", supervisors="FILE")

@@ -29,3 +29,4 @@ GRADE_WORDS = 7  # the longest scale in words
 ORDERED_GRADES = 3  # up to so many words, a doubt offers each order
 SHARED_ENDING = 4  # bytes at the end of headers that make them a family
 LISTED_COLUMNS = 20  # a plan writes * for a wider grid
+FEW_LABELS, MOST_LABELS = 4, 13  # numbers that may be categories: in any case, and if they recur

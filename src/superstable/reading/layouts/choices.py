@@ -55,8 +55,7 @@ def read_choices(planned: Planned, side: int, known: Collection[str]) -> Stateme
     where = table.place
     choices = Choices(owned, partner, value, lambda at: where(rows[at]))
     both = (names, Names.of(partners))
-    noun = headers.noun(table.header[planned.at("names")[0]])
-    noun = noun if headers.SIDE_OF.get(noun) == side else ""
+    noun = headers.noun_within(table.header[planned.at("names")[0]], side)
     return Statement(
         table.source,
         both if side == DOCTORS else both[::-1],

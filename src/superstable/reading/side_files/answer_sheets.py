@@ -61,7 +61,7 @@ def _columns(table: Table) -> list[int]:
 def _tables(source: Source, options: Options) -> list[Table]:
     """In a workbook, the answers may be spread over several sheets."""
     own = replace(options, notes=[])
-    tables = plain_tables(open_alone(source, "answers", own), own)
+    tables = plain_tables(open_alone(source, "answers", own, takes_encoding=True), own)
     if not any(map(_columns, tables)):
         raise tables[0].error(f"a sheet of answers needs the columns {', '.join(COLUMNS)}")
     for table in tables:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
 from ...market.draft import Draft, as_capacity
 from ...market.from_dicts import places_by_name
 from ...market.lists import DOCTORS, HOSPITALS
 from ...market.names import Names, as_name
-from ...phrases import Words, listing, nearest, respellings
-from ...tables import headers
+from ...phrases import listing, nearest, respellings
 from ..doubts import Alternative, Doubt
 from ..layouts.counts import UNLIMITED, counts_in
 from ..opening import Opened
@@ -25,14 +26,12 @@ MOST_SUGGESTED = 100
 class Counts(NamedTuple):
     source: str
     by_name: dict[str, int]
-    noun: str = ""
 
     @classmethod
     def of(cls, source: Planned | Opened) -> "Counts":
         if isinstance(source, Planned):
             source.needs("capacity")
-            noun = headers.noun(source.table.header[source.needs("names", "hospital")[0]])
-            return cls(source.table.source, counts_in(source, *source.names()), noun)
+            return cls(source.table.source, counts_in(source, *source.names()))
         name, _, stated = source
         if not isinstance(stated, Mapping):
             raise InputError(f"{name}: expected names mapped to capacities")
@@ -43,8 +42,6 @@ class Counts(NamedTuple):
 
 def apply_capacities(draft: Draft, seats: Counts, options: Options, doubts: list[Doubt]) -> None:
     assert isinstance(draft.capacities, dict)
-    if headers.SIDE_OF.get(seats.noun) == HOSPITALS and draft.words.hospital == Words().hospital:
-        draft.words = Words(draft.words.doctor, seats.noun)
     known, words, source = draft.names[HOSPITALS], draft.words, seats.source
     index, meant = dict(known.index), aliased(seats.by_name, options)
     stated = {meant.get(name, name): count for name, count in seats.by_name.items()}
@@ -57,7 +54,9 @@ def apply_capacities(draft: Draft, seats: Counts, options: Options, doubts: list
     unknown = [name for name in stated if name not in index]
     settled = aliased(lacking, options)
     typos = [
-        _typo(n, stated, unknown, source) for n in lacking[:MOST_SUGGESTED] if n not in settled
+        _typo(draft, n, stated, unknown, source)
+        for n in lacking[:MOST_SUGGESTED]
+        if n not in settled
     ]
     doubts += filter(None, typos)
     if lacking and not settled and not any(typos) and len(unknown) == len(stated) > 0:
@@ -79,7 +78,18 @@ def apply_capacities(draft: Draft, seats: Counts, options: Options, doubts: list
         draft.names = draft.names[0], Names.of(index)
 
 
-def _typo(name: str, stated: Mapping[str, int], unknown: list[str], source: str) -> Doubt | None:
+def _typed_at(draft: Draft, hospital: str) -> str:
+    """The first place where the preferences have this name."""
+    ours, theirs = draft.choices
+    for choices, named in ((ours, ours.partner), (theirs, theirs.owner)):
+        for at in np.flatnonzero(named == draft.names[HOSPITALS].index[hospital])[:1].tolist():
+            return choices.place(at)
+    return draft.source
+
+
+def _typo(
+    draft: Draft, name: str, stated: Mapping[str, int], unknown: list[str], source: str
+) -> Doubt | None:
     """The doubt about a choice that the capacities lack, and nearly have."""
 
     def stem(text: str) -> str:  # "Lab 1" and "Lab 2", or "Lab A" and "Lab B", are no typos
@@ -90,11 +100,14 @@ def _typo(name: str, stated: Mapping[str, int], unknown: list[str], source: str)
     if close is None:
         return None
     ways = [Alternative(f"{close!r}", {"aliases": [equation(name, close)]})]
-    text = f"{source} lacks {name!r} (did you mean {close!r}?)"
+    start = f"{_typed_at(draft, name)}: {name!r} is not in {source}"
+    text = f"{start} (did you mean {close!r}?)"
     if close in unknown:  # then the slip may be in either file
-        text = f"{source} lacks {name!r}, and nobody lists its {close!r} (did you mean {name!r}?)"
+        text = f"{start}, and nobody lists its {close!r} (did you mean {name!r}?)"
         ways.append(Alternative(f"{name!r} in both", {"aliases": [equation(close, name)]}))
-    ways.append(Alternative("two names", {"aliases": [equation(name, name)]}))
+    ways.append(
+        Alternative(f"a different {draft.words.hospital}", {"aliases": [equation(name, name)]})
+    )
     return Doubt("typo", "capacities", text, ways)
 
 
@@ -114,7 +127,7 @@ def apply_places(draft: Draft, stated: Counts | None, places: object) -> None:
     doctors, before = draft.names[DOCTORS], draft.places
     if stated is None and places is None:
         return
-    source, given, _ = stated or Counts("", {})
+    source, given = stated or Counts("", {})
     doctor = Lookup(doctors if given else (), draft.words.many(DOCTORS))
     most = len(draft.names[HOSPITALS])
     given = {doctor(name, source): most if n == UNLIMITED else n for name, n in given.items()}

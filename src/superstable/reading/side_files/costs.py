@@ -49,7 +49,7 @@ def load_costs(
     instance: Instance, path: FilePath, encoding: str | None, decimal: str | None
 ) -> Mapping[Any, float]:
     options = Options(encoding=encoding, decimal=decimal)
-    table = plain_tables(open_alone(path, "costs", options), options)[0]
+    table = plain_tables(open_alone(path, "costs", options, takes_encoding=True), options)[0]
     costs = read_costs(table, instance)
     warn_of(table.notes)
     return costs

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ...errors import InputError
-from ...phrases import folded, suggestion
+from ...phrases import folded, listing, suggestion
 
 
 class Lookup:
@@ -12,17 +12,29 @@ class Lookup:
     def __init__(self, names: Iterable[str], among: str) -> None:
         self.names, self.among, self.respelled = dict.fromkeys(names), among, dict[str, str]()
         self.spellings: dict[str, str | None] = {}
+        self.hint = ""  # for a stranger whose name is close to none
+        self.bearers: dict[str, list[str]] = {}  # who has each address, full name or the like
         for name in self.names:  # a spelling that two names share finds neither
             self.spellings[folded(name)] = None if folded(name) in self.spellings else name
 
+    def add(self, other: str, name: str) -> None:
+        """Let an agent go by `other` too, unless someone else does."""
+        if (key := folded(other)) and name not in self.bearers.setdefault(key, []):
+            self.bearers[key].append(name)
+
     def get(self, name: str) -> str | None:
-        if name not in self.names and (own := self.spellings.get(folded(name))):
-            self.respelled[name] = own
+        if name not in self.names:
+            bearers = self.bearers.get(key := folded(name), [])
+            if own := self.spellings.get(key, bearers[0] if len(bearers) == 1 else None):
+                self.respelled[name] = own
         return name if name in self.names else self.respelled.get(name)
 
     def __call__(self, name: str, place: str) -> str:
         if (own := self.get(name)) is None:
-            hint = suggestion(name, self.names)
+            if len(bearers := self.bearers.get(folded(name), [])) > 1:
+                which = listing(map(repr, bearers), len(bearers), 5)
+                raise InputError(f"{place}: {name!r} fits {which}. Write the one that you mean")
+            hint = suggestion(name, self.names) or self.hint
             raise InputError(f"{place}: {name!r} is not among the {self.among}{hint}")
         return own
 

@@ -19,7 +19,7 @@ from ...tables.vocabulary import MISSING
 from ..layouts.counts import UNLIMITED, counts_in
 from ..options import Options
 from ..planned import Planned
-from ..statements import aliased
+from ..statements import aliased, note_respellings
 from .lookup import Lookup
 from .rule_sheets import KINDS, RuleRow, count_in, names_in_cell, read_rule_rows
 
@@ -42,7 +42,10 @@ def apply_rules(draft: Draft, tables: Mapping[str, Planned], options: Options) -
     supervisors = draft.supervision.names if draft.supervision else None
     stated = [draft.rules, options.rules if isinstance(options.rules, Mapping) else None]
     books = [rules_from_dict(each, draft.names, supervisors, draft.words) for each in stated]
-    rows = list(_resolved(general + rows, draft, teams, options))
+    doctor = _doctors(draft, tables)
+    rows = list(_resolved(general + rows, draft, doctor, teams, options))
+    others = {n: own for n, own in doctor.respelled.items() if folded(n) != folded(own)}
+    note_respellings(others, "the rules", draft.notes)
     made = [list(KINDS[row.rule].make(row)) for row in rows]
     made.insert(len(general), [rule for book in books for rule in book])
     categories = {**books[0].categories, **books[1].categories}
@@ -84,12 +87,25 @@ def _column_rows(part: str, planned: Planned) -> Iterator[RuleRow]:
             yield RuleRow("together", who, place=members[0].place)
 
 
+def _doctors(draft: Draft, tables: Mapping[str, Planned]) -> Lookup:
+    """The doctors by their names, and by their cells in the columns of identity."""
+    doctor = Lookup(draft.names[DOCTORS].all, draft.words.many(DOCTORS))
+    for planned in (p for name, p in tables.items() if name == "doctors" and p.side == DOCTORS):
+        table, (names, agent) = planned.table, planned.names()
+        if planned.at("identity", "ignore"):
+            doctor.hint = f", who go by {' and '.join(map(table.shown, planned.at('names')))}"
+        for at in planned.at("identity"):
+            for own, cell in zip(agent.tolist(), map(clean_name, table.texts(at)), strict=True):
+                if own != BLANK and names[own] in doctor.names and cell.casefold() not in MISSING:
+                    doctor.add(cell, names[own])
+    return doctor
+
+
 def _resolved(
-    rows: list[RuleRow], draft: Draft, teams: Teams, options: Options
+    rows: list[RuleRow], draft: Draft, doctor: Lookup, teams: Teams, options: Options
 ) -> Iterator[RuleRow]:
     """The rows with the market's own names. A topic stands for all its teams."""
     words, hospitals = draft.words, draft.names[HOSPITALS].all
-    doctor = Lookup(draft.names[DOCTORS].all, words.many(DOCTORS))
     hospital = Lookup([*hospitals, *teams], words.many(HOSPITALS))
     supervisor = Lookup(draft.supervision.names.all if draft.supervision else (), "supervisors")
     own = (
