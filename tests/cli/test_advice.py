@@ -152,7 +152,7 @@ class Case:
         elif "To let people decide, use ask" in line:
             self.seen["ask"] += 1
             assert answer("ask", *self.source)["questions"]
-        elif found := re.search(r"To allow places off a list, add (--\S+ \w+)", line):
+        elif found := re.search(r"be placed off their lists \(add (--\S+ \w+)\)", line):
             self.seen["unlisted"] += 1
             wider = answer("allocate", *self.source, "--stability", "weak", *found[1].split())
             assert len(wider["matching"]) > len(ours)

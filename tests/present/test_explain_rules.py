@@ -8,7 +8,8 @@ from hypothesis import settings
 
 import superstable as ss
 from tests.brute_rules import each_rule
-from tests.outputs import RULES, workshops
+from tests.outputs import RULES, Page, workshops
+from tests.present.test_sentences import says_why_it_must_run
 from tests.schemes import instance_of, random_previous, random_scheme
 
 MIXES = [None, ["minimums", "must_run"], ["fixed", "upper_quotas"], None, ["minimums"]]
@@ -54,6 +55,7 @@ def is_true(fact, scheme, ours, d, h):
         holder = re.search(r"But (\w+) must run", text)
         needed = holder and len(scheme.at(holder[1], ours)) == scheme.minimum(holder[1])
         held = needed and scheme.must_run(holder[1]) and (d, holder[1]) in ours
+        assert not holder or says_why_it_must_run(text, scheme, holder[1])
         return d in scheme.objectors(ours) and (held or not scheme.stable())
     if fact.kind == "others object":
         said = names(text.rpartition(", ")[2])
@@ -105,6 +107,22 @@ def test_without_a_result_the_rules_are_still_followed():
     assert "with Ana and Cy. A rule says that Cy is fixed at Kiln." in str(
         ss.explain(workshops(RULES), "Bo")
     )
+
+
+@pytest.mark.parametrize("stated", [[], ["y"]])
+def test_a_fixed_doctor_is_given_as_the_reason_unless_a_rule_says_must_run(stated, tmp_path):
+    instance = ss.Instance.from_dicts(
+        {"a": ["x", "y"], "b": ["x"], "c": ["y"]},
+        {"x": ["a", "b"], "y": ["a", "c"]},
+        {"x": 1, "y": 2},
+        rules={"fixed": [["c", "y"]], "minimums": {"y": 2}, "must_run": stated},
+    )
+    result, why = ss.allocate(instance), "y must run" + " because c is fixed there" * (not stated)
+    assert f"But {why}, and it needs a" in str(ss.explain(instance, "a", result=result))
+    line = f"Could object (1): a. This doctor is needed where they are, to reach a minimum: {why}"
+    assert f"{line}\n" in str(result)
+    ss.report(instance, tmp_path / "page.html", result=result, time_limit=0)
+    assert f"{line}." in Page(tmp_path / "page.html").text.partition("What the rules cost")[0]
 
 
 def test_a_fixed_place_that_was_not_listed_is_no_choice():

@@ -27,7 +27,10 @@ def test_a_blank_form_never_pushes_out_a_voter(read):
 
 
 def test_the_option_is_named_only_while_seats_are_free(read):
-    advice = "1 seat is free, at Loom. To allow places off a list, add --unlisted-last doctors"
+    advice = (
+        "1 seat is free, at Loom. As a last resort, allocate again and let doctors be placed off "
+        "their lists (add --unlisted-last doctors)"
+    )
     assert advice in str(ss.allocate(read(capacities={"Kiln": 2, "Loom": 1})))
     assert "No seat is free. Add seats, and ask for more choices from Cy" in str(
         ss.allocate(read())

@@ -112,3 +112,16 @@ def test_carried_columns_reach_every_table(run):
         "Bo": "=1+1",
     }
     assert Page("a.html").data["carried"] == [["007", "=1+1"]]
+
+
+def test_rosters_show_the_carried_columns(run):
+    Path("form.csv").write_text("Name,Id,Choice 1\nAna,007,Kiln\nBo,008,\nCy,009,Loom\n", "utf-8")
+    Path("seats.csv").write_text("hospital,capacity\nKiln,2\nLoom,1\nMill,0\n", "utf-8")
+    options = "--indifferent hospitals --capacities seats.csv --unlisted-last doctors --carry Id"
+    done = run(f"allocate form.csv {options} -o a.html -o a.xlsx")
+    assert done.exit_code == 0, done.output
+    header, *rows = sheets("a.xlsx")["Rosters"]
+    carried = {row[4]: row[header.index("Id")] for row in rows if row[4]}
+    assert carried == {"Ana": "007", "Bo": "008", "Cy": "009"}
+    shown = " ".join(row[-1] for row in Page("a.html").rows("rosters"))
+    assert all(each in shown for each in ("Ana (007)", "Bo (008; off their list)", "Cy (009)"))

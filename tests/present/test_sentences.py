@@ -7,7 +7,9 @@ import pytest
 from hypothesis import settings
 
 import superstable as ss
+from superstable.phrases import Words, ordinal
 from superstable.results.allocation_summary import remedy, revision_facts, rule_facts
+from superstable.results.goals import Goal, goal_steps
 from superstable.results.under_rules import clash_sentences, closures, cost_of_rules
 from tests.outputs import RULES, workshops
 from tests.schemes import instance_of, random_previous, random_scheme
@@ -34,6 +36,13 @@ def allowed(scheme, h):
     return [d for d, its in pairs if its == h]
 
 
+def says_why_it_must_run(text, scheme, h):
+    """The fixed doctors are named just if no rule says outright that the hospital must run."""
+    who = re.search(rf"{h} must run(?: with at least \d+)?(?: because (.*?) fixed there)?", text)[1]
+    fixed = {d for d, its in scheme.listed("fixed") if its == h}
+    return names(who or "") == (set() if h in scheme.rules.get("must_run", ()) else fixed)
+
+
 def counts_of(scheme, h):
     listers = [d for d in scheme.market.doctors if h in scheme.market.rank[d]]
     return {
@@ -48,6 +57,7 @@ def counts_of(scheme, h):
 def closure_tests(scheme, h, ours):
     market = scheme.market
     keen = [d for d in allowed(scheme, h) if market.gain(d, h, ours) > 0]
+    listers = {d for d in market.doctors if h in market.rank[d]}
 
     def is_full(supervisor):
         entry = market.supervisors[supervisor]
@@ -62,8 +72,8 @@ def closure_tests(scheme, h, ours):
         return all(cost >= own for cost in costs) and names(rule or "") <= owners | {h}
 
     return counts_of(scheme, h) | {
-        r"(?:only (\d+)|none) of the (\d+) who can go there would gain by moving": (
-            lambda few, able: (few or 0, able) == (len(keen), len(allowed(scheme, h)))
+        r"(?:only (\d+) doctors?|nobody)( who can go there)? would rather be there": (
+            lambda few, able: (few or 0) == len(keen) and (able or listers <= {*allowed(scheme, h)})
         ),
         r"its supervisor, (\w+), is full": is_full,
         "no (stable )?allocation in which it runs is better for the aim(; a rule .*)?": is_best,
@@ -98,7 +108,7 @@ def remedy_tests(scheme, ours):
         "No seat is free.*?(?:, and ask for more choices from (.*))?": lambda who: (
             waiting and not roomy and names(who or "") <= listless and bool(who) == bool(listless)
         ),
-        seats + "To .* --unlisted-last both": lambda *said: are_free(*said) and unlisted,
+        seats + r"As .* --unlisted-last both\)": lambda *said: are_free(*said) and unlisted,
         seats + "To .* explain --agent": lambda *said: are_free(*said) and not unlisted,
         "": lambda: not waiting,
     }
@@ -131,10 +141,11 @@ def test_the_count_behind_a_clash(answers):
         first, *counts, _ = (line for line in clash_sentences(result) if line[0] != " ")
         assert first == "The rules cannot all be met (proven)."
         for count in counts:
-            form = r"(.*) must run(?: with at least (\d+))?( in all)?, but (.*)\."
+            form = r"(.*) must run(?: with at least (\d+))?( in all)?(?: because .*)?, but (.*)\."
             who, least, several, but = re.fullmatch(form, count).groups()
             places = names(who)
             assert all(map(scheme.must_run, places))
+            assert several or says_why_it_must_run(count, scheme, *places)
             assert int(least or 1) <= sum(map(scheme.minimum, places))
             assert int(re.search(r"\d+|$", but)[0] or 0) < int(least or 1)
             barred = set(scheme.listed("forbidden"))
@@ -155,7 +166,58 @@ def test_what_the_rules_cost_and_who_could_object(answers):
         assert said[0] == figures(scheme, ours)
         assert said[-1] in free
         told = (text for label, text in rule_facts(result) if label.startswith("Could object"))
-        assert names("".join(told)) == (scheme.objectors(ours) if scheme.binds else set())
+        who, _, why = "".join(told).partition(". ")
+        assert names(who) == (scheme.objectors(ours) if scheme.binds else set())
+        holders = re.findall(r"(h\d+) must run", why)
+        assert bool(holders) == bool(who and result.stable)
+        for h in holders:
+            assert len(scheme.at(h, ours)) == scheme.minimum(h)
+            assert names(who) & set(scheme.at(h, ours))
+            assert says_why_it_must_run(why, scheme, h)
+
+
+def losses(aim, ours, theirs):
+    """Each figure of the aim that is worse, in the aim's order. Both are lists of choices."""
+
+    def people(count, way):
+        return f"{count} {way} doctor{'s' * (count > 1)}"
+
+    if (gap := len(theirs) - len(ours)) > 0:
+        yield f"{people(gap, 'fewer')} placed"
+    for choice in {"first-choices": range(1, 9), "worst-first": range(8, 1, -1)}.get(aim, ()):
+        gap, way = theirs.count(choice) - ours.count(choice), "fewer"
+        gap, way = (-gap, "more") if aim == "worst-first" else (gap, way)
+        if gap > 0:
+            yield f"{people(gap, way)} at their {ordinal(choice)} choice"
+    if aim == "points" and (gap := 5 * (theirs.count(1) - ours.count(1))) > 0:
+        yield f"{gap} fewer points"
+    if aim in ("placed", "points") and ours and theirs:
+        own, other = (f"{sum(each) / len(each):.2f}" for each in (ours, theirs))
+        if own > other:
+            yield f"the average choice is {own} instead of {other}"
+
+
+@pytest.mark.parametrize("aim", ["placed", "first-choices", "worst-first", "points"])
+def test_the_cost_leads_with_the_first_figure_that_is_worse(aim):
+    led = 0
+    for seed in SEEDS[::5]:
+        scheme = random_scheme(seed)
+        result = ss.allocate(instance_of(scheme), aim, points=[5] if aim == "points" else None)
+        if (free := result.to_dict().get("without_rules")) is not None:
+            choices = (
+                [scheme.market.rank[d][h] + 1 for d, h in m] for m in (result.matching, free)
+            )
+            lead = cost_of_rules(result).rpartition(". In all, ")[0]
+            assert lead == next(losses(aim, *choices), "")
+            led += bool(lead)
+    assert led
+
+
+def test_a_place_off_a_list_is_a_cost_even_beside_more_first_choices():
+    lists = {"a": ["x"], "b": ["x", "y"], "c": ["x", "y"]}
+    ranks, seats = {"x": ["a", "b", "c"], "y": ["b", "c"], "z": []}, {"x": 2, "y": 1, "z": 1}
+    instance = ss.Instance.from_dicts(lists, ranks, seats, rules={"fixed": [["a", "z"]]})
+    assert cost_of_rules(ss.allocate(instance)).startswith("1 more place off a list. In all, with")
 
 
 def test_what_to_do(answers):
@@ -262,10 +324,35 @@ def test_no_stable_allocation_does_what_a_guarantee_rules_out(aim):
         result = ss.allocate(instance_of(scheme), aim, stability="weak", previous=previous)
         ours, stable = frozenset(result.matching), scheme.stable()
         form = r"[Nn]o stable allocation (?:within the rules )?(?:that )?(?!keeps)(.*) \(proven\)"
-        for claim in re.findall(form, str(result)):
+        told = re.sub(r"Every (stable .*) at least 1 ", r"No \1 fewer than 1 ", str(result))
+        for claim in re.findall(form, told):
             clauses = re.split(r"(?:,| and)? (?=places|moves|leaves|gives|has a)", claim)
             assert all(meets(clause, scheme, previous, ours, ours) for clause in clauses[:-1])
             for rival in stable:
                 assert not all(meets(c, scheme, previous, ours, rival) for c in clauses), claim
-            held += len(clauses) > 2
+        rivals = stable if result.stable else scheme.feasible()
+        for at, step in enumerate(re.findall(r"Goal \d+: It(.*)\.", str(result))):
+            reached, best = re.fullmatch(r"s? (.*?)(?:, the (\w+) possible .*)?", step).groups()
+            if reached.startswith("average"):
+                assert f"average choice {reached.split()[-1]})" in figures(scheme, ours)
+                better = "has a better average"
+            elif "sum of its" in reached:
+                continue
+            else:
+                assert meets(reached, scheme, previous, ours, ours)
+                than = "more than" if best == "most" else "fewer than"
+                better = re.sub(r" (\d+|nobody) ?", rf" {than} \1 ", reached, count=1)
+            assert not best or not any(meets(better, scheme, previous, ours, m) for m in rivals)
+            if not reached.startswith("average"):
+                rivals = [m for m in rivals if meets(reached, scheme, previous, ours, m)]
+            held += at > 1 and bool(best)
     assert held > 3
+
+
+def test_a_goal_that_is_not_proven_gives_its_bound():
+    goals = [Goal("placed", 3, 5), Goal("moved", 2, 0), Goal("choice sum", 7, 5)]
+    assert goal_steps(goals, 3, Words(), 3) == [
+        "It places 3 doctors, which is not proven best: the best is not above 5.",
+        "It moves 2 doctors, which is not proven best.",
+        "Its average choice is 2.33, which is not proven best: the best is not below 1.66.",
+    ]

@@ -25,6 +25,7 @@ from ..tables.headers import tokens
 
 Rows = Iterator[Sequence[Any]]
 OUR_HEADERS = ("status", "choice", "seat_change", "stability", "seed", "optimal", "outcome")
+ROSTER_DOCTOR = 4  # the column
 
 
 def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
@@ -39,7 +40,7 @@ def sheets_of(item: Result | Frontier | Questions) -> dict[str, Rows]:
     rows = fair_rows if item.optimal in FAIRNESSES else allocation_rows
     sheets = {"Allocation": _with_carried(item.instance, rows(item)), "Summary": summary_rows(item)}
     if item.found:
-        sheets["Rosters"] = roster_rows(item)
+        sheets["Rosters"] = _with_carried(item.instance, roster_rows(item), ROSTER_DOCTOR)
     if item.found and item.instance.supervisor_names:
         sheets["Supervisors"] = supervisor_rows(item)
     if item.found and getattr(item.question, "previous", None) is not None:
@@ -67,14 +68,16 @@ def carried_columns(instance: Instance) -> dict[str, tuple[str, ...]]:
     return columns
 
 
-def _with_carried(instance: Instance, rows: Rows) -> Rows:
-    columns = carried_columns(instance)
-    yield *next(rows), *columns
+def _with_carried(instance: Instance, rows: Rows, doctor: int = DOCTORS) -> Rows:
+    columns, header = carried_columns(instance), next(rows)
+    yield *header, *columns
     if not columns:
         yield from rows
         return
     texts = dict(zip(instance.doctors, zip(*columns.values(), strict=True), strict=True))
-    yield from ((*row, *texts.get(row[DOCTORS], [""] * len(columns))) for row in rows)
+    for row in rows:
+        gap = [""] * (len(header) - len(row))
+        yield *row, *gap, *texts.get(row[doctor], [""] * len(columns))
 
 
 def choice_cells(instance: Instance, pairs: Ints) -> list[int | str]:

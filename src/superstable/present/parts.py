@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..output.result_tables import rule_states
 from ..phrases import capitalised, listing, ordinal, printable
@@ -25,7 +26,7 @@ from ..results.record import (
 from ..results.result import Result
 from ..results.rosters import rosters, supervisor_loads
 from ..results.summary import choices_phrase, guarantees, ignoring, placed_phrase
-from ..results.under_rules import closures, cost_of_rules
+from ..results.under_rules import closures, cost_of_rules, objectors_fact, why_objectors_stay
 from ..results.verdicts import change_phrase, changes_something
 from .bands import DARK, bands
 
@@ -111,6 +112,8 @@ def _lead(result: Result) -> list[str]:
     if not result.stable:
         objectors = instance.words.count(DOCTORS, len(result.objecting))
         lines.append(f"This allocation is not stable: {objectors} could object.")
+    if len(result.objecting):
+        lines.append("{}: {}.".format(*objectors_fact(result, NAMES_IN_THE_LEAD)))
     return lines + ignoring(result.ignored_rules)
 
 
@@ -179,8 +182,15 @@ def _rules(result: Result) -> dict[str, Any] | None:
         "closed_count": len(closed),
         "objectors": listing(result.objectors, len(result.objecting), MOST_LISTED),
         "objector_count": len(result.objecting),
-        "stable": result.stable,
+        "why_objectors_stay": why_objectors_stay(result),
     }
+
+
+def _with_notes(instance: Instance, doctor: int, name: str, is_off_list: bool) -> str:
+    """A name in a roster, followed by its carried cells."""
+    notes = [texts[doctor] for texts in instance.carried.values() if texts[doctor]]
+    notes += ["off their list"] * is_off_list
+    return f"{name} ({'; '.join(notes)})" if notes else name
 
 
 def _rosters(result: Result, ranked: bool) -> list[tuple[str, ...]]:
@@ -188,9 +198,10 @@ def _rosters(result: Result, ranked: bool) -> list[tuple[str, ...]]:
     bounds, off_list = np.append(0, np.cumsum(seats.filled)).tolist(), set(result.off_list)
     for at, hospital in enumerate(islice(names[HOSPITALS], MOST_ROWS)):
         taken = seats.doctor[bounds[at] : bounds[at + 1]]
+        shown = taken[:MOST_LISTED]
         marked = (
-            name + " (off their list)" * ((name, hospital) in off_list)
-            for name in names[DOCTORS].take(taken[:MOST_LISTED])
+            _with_notes(result.instance, doctor, name, (name, hospital) in off_list)
+            for doctor, name in zip(shown.tolist(), names[DOCTORS].take(shown), strict=True)
         )
         cutoff = f"Its {ordinal(seats.cutoff[at])} rank" if seats.cutoff[at] else "None"
         rows.append(

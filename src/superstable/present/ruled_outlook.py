@@ -10,7 +10,7 @@ from ..market.lookup import spoken_supervisors
 from ..market.nested import PairLimits, upper_quotas
 from ..market.rules import Fixed, Forbidden, HospitalRule, Rule
 from ..results.result import Result
-from ..results.under_rules import closures
+from ..results.under_rules import because_fixed, closures
 from .agents import Outlook
 from .facts import Fact
 
@@ -65,8 +65,9 @@ class RuledOutlook(Outlook):
         own, judge = self.partners(DOCTORS, doctor), self.judge
         sizes = np.bincount(self.matched[HOSPITALS], minlength=len(judge.minimum))
         if len(holds := own[(judge.must_run & (sizes == judge.minimum))[own]]):
-            holder = self.names[HOSPITALS][holds[0]]
-            return f"{text} But {holder} must run, and needs {name} to reach its minimum."
+            holder, instance = self.names[HOSPITALS][holds[0]], self.result.instance
+            why = because_fixed(instance.rulebook, instance.hospitals[holds[0]], self.words)
+            return f"{text} But {holder} must run{why}, and it needs {name} to reach its minimum."
         return f"{text} No stable allocation that keeps the rules was found."
 
     def _despite_a_seat(self, pair: int, name: str, place: str) -> Reason:

@@ -11,7 +11,7 @@ from ..phrases import counted, listing, spoken
 from .goals import PLACED
 from .moves import Move
 from .record import Record, changes_since, closed_hospitals, off_list_pairs, unmatched_doctors
-from .under_rules import closures, cost_of_rules
+from .under_rules import closures, cost_of_rules, objectors_fact
 
 LINES_SHOWN = 10
 Labelled = list[tuple[str, str]]
@@ -52,8 +52,11 @@ def _steps(result: Record) -> str:
         return steps
     reach = np.bincount(lists.owner(), free[lists.partner] > 0, lists.agents)[waiting]
     if np.any(reach < np.count_nonzero(free)) and not _allows_off_list(instance):
-        step = "To allow places off a list, add --unlisted-last "
-        step += "doctors" if instance.takes_anyone else "both"
+        side = "doctors" if instance.takes_anyone else "both"
+        step = (
+            f"As a last resort, allocate again and let {instance.words.many(DOCTORS)} be placed "
+            f"off their lists (add --unlisted-last {side})"
+        )
         if instance.rules_out:
             step += ". Pairs that are marked unacceptable stay out, so relax any cutoff too"
     else:
@@ -130,7 +133,5 @@ def rule_facts(result: Record, most: int = LINES_SHOWN) -> Labelled:
         lines = [f"{spoken(name, instance.words.hospital)}: {why}" for name, why in closed]
         facts += _lines("Closed", lines, most)
     if len(result.objecting):
-        who = spoken_names(instance)[DOCTORS].phrase(result.objecting)
-        held = f", each needed to keep a must-run {instance.words.hospital} at its minimum"
-        facts.append((f"Could object ({len(result.objecting):,})", who + held * result.stable))
+        facts.append(objectors_fact(result))
     return facts

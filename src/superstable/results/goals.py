@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays.basics import Ints
+from ..arrays.basics import Array, Ints
 from ..market.instance import Instance
 from ..market.lists import DOCTORS
 from ..phrases import Words, counted, listing, ordinal
@@ -104,16 +104,91 @@ def goal_claim(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
     verb, amount = _amount(goal.name, goal.bound, words)
     if sign(goal.name) < 0 and not goal.bound and "nobody" in amount:
         return f"no {others} {verb} {amount.replace('nobody', 'anyone')}"
+    if sign(goal.name) > 0 and goal.bound == 1:
+        return f"every {others} {verb} at least {amount}"
     less = "less" if goal.name == CHOICE_SUM else "fewer"
     return f"no {others} {verb} {'more' if sign(goal.name) < 0 else less} than {amount}"
+
+
+def first_loss(instance: Instance, question: AllocateQuestion, ours: Array, theirs: Array) -> str:
+    """The first figure of the aim for which our choice numbers are worse than theirs, if any."""
+    doctor = instance.words.doctor
+    for name in goal_names(instance, question):
+        if name in (OBJECTORS, WORSE_OFF, MOVED, BLANK_FORMS):
+            continue
+        own, other = (_figure(name, choice, question.points) for choice in (ours, theirs))
+        if not sign(name) * (own - other) > 0:  # nor if either has no average
+            continue
+        if name == CHOICE_SUM:
+            return f"the average choice is {own:.2f} instead of {other:.2f}"
+        gap, way = int(abs(own - other)), "more" if own > other else "fewer"
+        if name == POINTS:
+            return counted(gap, f"{way} point")
+        if name == OFF_LIST:
+            return f"{counted(gap, 'more place')} off a list"
+        where = "placed" if name == PLACED else f"at their {ordinal(_choice(name))} choice"
+        return f"{gap:,} {way} {doctor if gap == 1 else instance.words.many(DOCTORS)} {where}"
+    return ""
+
+
+def _figure(name: str, choice: Array, points: Sequence[int]) -> float:
+    """A goal's figure as it is shown, so the sum of the choice numbers is their average."""
+    if name == CHOICE_SUM:
+        return float(f"{choice[choice > 0].mean():.2f}") if np.any(choice > 0) else np.nan
+    if name == POINTS:
+        return sum(each * int(np.sum(choice == at)) for at, each in enumerate(points, 1))
+    if name == PLACED:
+        return len(choice)
+    return int(np.sum(choice < 1 if name == OFF_LIST else choice == _choice(name)))
+
+
+def goal_steps(goals: Sequence[Goal], listed: int, words: Words, most: int) -> list[str]:
+    """A sentence for each goal in turn, up to the `most` choices that are counted singly.
+
+    `listed` is the number of places that are on their doctors' lists.
+    """
+    steps = [_step(goal, listed, words) for goal in goals if not goal.name[-1].isdigit()]
+    by_choice = [goal for goal in goals if goal.name[-1].isdigit()]  # these always come last
+    if spared := _spared(by_choice):
+        steps.append(f"It {_none_after(spared)}.")
+    rest = by_choice[len(spared) :]
+    steps += [_step(goal, listed, words) for goal in rest[:most]]
+    return steps + [later_choices(rest[most:])] * bool(rest[most:])
+
+
+def _step(goal: Goal, listed: int, words: Words) -> str:
+    reached, bound = f"It {goal_reached(goal, words)}", f"{goal.bound:,}"
+    best, past = ("most", "above") if sign(goal.name) < 0 else ("fewest", "below")
+    if goal.name == CHOICE_SUM and listed:
+        reached, best = f"Its average choice is {goal.value / listed:.2f}", "best"
+        bound = f"{100 * goal.bound // listed / 100:.2f}"
+    if goal.value == goal.bound:
+        return f"{reached}." if says_nothing(goal) else f"{reached}, the {best} possible (proven)."
+    limit = "" if says_nothing(goal) else f": the best is not {past} {bound}"
+    return f"{reached}, which is not proven best{limit}."
+
+
+def later_choices(goals: Sequence[Goal]) -> str:
+    if all(goal.value == goal.bound for goal in goals):
+        return "The counts of the other choices are proven best too."
+    return "The counts of the other choices are not all proven best; --json has their bounds."
+
+
+def _spared(by_choice: Sequence[Goal]) -> list[Goal]:
+    """The last choices, which nobody gets."""
+    return list(takewhile(lambda goal: sign(goal.name) > 0 == goal.value, by_choice))
+
+
+def _none_after(spared: Sequence[Goal]) -> str:
+    return f"gives nobody a choice after their {ordinal(_choice(spared[-1].name) - 1)}"
 
 
 def rivals(goals: Sequence[Goal], at: int, words: Words, kind: str) -> str:
     """The allocations that a goal's bound is about: those as good for each earlier goal."""
     by_choice = [goal for goal in goals[:at] if goal.name[-1].isdigit()]
     parts = [goal_reached(goal, words) for goal in goals[:at] if goal not in by_choice]
-    if spared := list(takewhile(lambda goal: sign(goal.name) > 0 == goal.value, by_choice)):
-        parts.append(f"gives nobody a choice after their {ordinal(_choice(spared[-1].name) - 1)}")
+    if spared := _spared(by_choice):
+        parts.append(_none_after(spared))
     if (rest := by_choice[len(spared) :])[1:]:
         first, last = (ordinal(_choice(rest[end].name)) for end in (0, -1))
         parts.append(f"gives each choice from the {first} to the {last} as often as this does")

@@ -1,6 +1,7 @@
 """What the rules did, in words: what was closed, what they cost, and why they clash."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from ..market.instance import Instance
 from ..market.lists import DOCTORS, HOSPITALS, ends
 from ..market.lookup import spoken_names
 from ..market.rules import Even, Fixed, Forbidden, Minimum, MostOpen, MustRun, Quota, Rule
-from ..phrases import capitalised, counted, spoken
-from .goals import choice_numbers
+from ..phrases import Words, capitalised, counted, listing, spoken
+from .goals import choice_numbers, first_loss
+from .questions import AllocateQuestion
 from .record import Record, closed_hospitals
 
 RULES_SHOWN = 12
+HOLDERS_SHOWN = 3
 
 
 def rule_sentence(rule: Rule, instance: Instance) -> str:
@@ -21,18 +24,57 @@ def rule_sentence(rule: Rule, instance: Instance) -> str:
     return f"{capitalised(text) if isinstance(rule, Even) else text}."
 
 
+def _turns_away(instance: Instance, at: int) -> bool:
+    """Whether a doctor lists a hospital and cannot go there."""
+    barred = (rule.hospital for rule in instance.rulebook.of(Forbidden))
+    return at in instance.unreturned[DOCTORS].partner or instance.hospitals[at] in barred
+
+
 def _listers(instance: Instance, at: int) -> str:
     """How many can go to a hospital, which is not how many list it if it ranks or a rule bars."""
     lists, off = instance.market[HOSPITALS], instance.off_list
-    own, name = lists.mirror[lists.start[at] : lists.start[at + 1]], instance.hospitals[at]
+    own = lists.mirror[lists.start[at] : lists.start[at + 1]]
     doctors = instance.words.count(DOCTORS, count := len(own))
-    if (
-        at in instance.unreturned[DOCTORS].partner
-        or any(rule.hospital == name for rule in instance.rulebook.of(Forbidden))
-        or (off is not None and off[own].any())
-    ):
+    if _turns_away(instance, at) or (off is not None and off[own].any()):
         return f"only {doctors} can go there" if count else "nobody can go there"
     return f"only {doctors} {'lists' if count == 1 else 'list'} it" if count else "nobody lists it"
+
+
+def because_fixed(rules: Iterable[Rule], hospital: str, words: Words) -> str:
+    """Why a hospital must run, if no rule says so outright: " because Ana is fixed there"."""
+    own = [r for r in rules if isinstance(r, MustRun | Fixed) and r.hospital == hospital]
+    fixed = [spoken(rule.doctor, words.doctor) for rule in own if isinstance(rule, Fixed)]
+    if not fixed or len(fixed) < len(own):
+        return ""
+    return f" because {listing(fixed, len(fixed), 3)} {'are' if fixed[1:] else 'is'} fixed there"
+
+
+def why_objectors_stay(result: Record) -> str:
+    """What holds the objectors of a stable allocation in their places."""
+    instance, book, words = result.instance, result.instance.rulebook, result.instance.words
+    if not result.stable or not len(result.objecting):
+        return ""
+    doctor, hospital = ends(instance.market, result.chosen)
+    sizes, least = np.bincount(hospital), {r.hospital: max(r.least, 1) for r in book.of(Minimum)}
+    running = {rule.hospital for rule in book if isinstance(rule, MustRun | Fixed)}
+    holders = [
+        name
+        for at in np.unique(hospital[np.isin(doctor, result.objecting)]).tolist()
+        if (name := instance.hospitals[at]) in running and sizes[at] == least.get(name, 1)
+    ]
+    reasons = [
+        f"{spoken(name, words.hospital)} must run{because_fixed(book, name, words)}"
+        for name in holders[:HOLDERS_SHOWN]
+    ]
+    reasons += [f"{rest:,} more must run"] if (rest := len(holders[HOLDERS_SHOWN:])) else []
+    who = "Each" if len(result.objecting) > 1 else f"This {words.doctor}"
+    return f"{who} is needed where they are, to reach a minimum: {'; '.join(reasons)}"
+
+
+def objectors_fact(result: Record, most: int = 8) -> tuple[str, str]:
+    who = spoken_names(result.instance)[DOCTORS].phrase(result.objecting, most)
+    text = ". ".join(filter(None, [who, why_objectors_stay(result)]))
+    return f"Could object ({len(result.objecting):,})", text
 
 
 def clash_sentences(result: Record) -> list[str]:
@@ -57,6 +99,7 @@ def _shortage(instance: Instance, rules: tuple[Rule, ...]) -> list[str]:
     for (name, needed), at in zip(least.items(), numbers, strict=True):
         must = f"{spoken(name, instance.words.hospital)} must run"
         must += f" with at least {needed:,}" if needed > 1 else ""
+        must += because_fixed(instance.rulebook, name, instance.words)
         if len(hospitals.of(at)) < needed:
             return [f"{must}, but {_listers(instance, at)}."]
         if hospitals.capacity[at] < needed:
@@ -98,8 +141,9 @@ def closures(result: Record) -> list[tuple[str, str]]:
         elif hospitals.capacity[at] < needed:
             why = f"{needs}has {counted(int(hospitals.capacity[at]), 'seat')}"
         elif keen[at] < needed:
-            who = f"only {keen[at]:,}" if keen[at] else "none"
-            why = f"{needs}{who} of the {listers:,} who can go there would gain by moving"
+            who = f"only {words.count(DOCTORS, int(keen[at]))}" if keen[at] else "nobody"
+            who += " who can go there" * _turns_away(instance, at)
+            why = f"{needs}{who} would rather be there"
         elif name in full:
             why = f"its supervisor, {full[name]}, is full"
         else:
@@ -158,6 +202,11 @@ def cost_of_rules(result: Record) -> str:
     if free is None or instance.unruled is None:
         return ""
     ours, theirs = figures(instance, result.chosen), figures(instance.unruled, free)
+    both = f"with the rules, {ours}; without them, {theirs}"
     if ours == theirs:
-        return f"with or without the rules, {ours}"
-    return f"with the rules, {ours}; without them, {theirs}"
+        both = f"with or without the rules, {ours}"
+    if not isinstance(result.question, AllocateQuestion):
+        return both
+    choices = choice_numbers(instance)[result.chosen], choice_numbers(instance.unruled)[free]
+    loss = first_loss(instance, result.question, *choices)
+    return f"{loss}. In all, {both}" if loss else both

@@ -7,7 +7,18 @@ from ..market.kinds import FAIRNESSES
 from ..market.lists import DOCTORS, HOSPITALS, SIDES, has_no_ties, is_plain
 from ..market.rules import Fixed, MustRun, Quota
 from ..phrases import capitalised, counted, figure, listing, ordinal
-from .goals import CHOICE_SUM, OBJECTORS, Goal, goal_claim, goal_reached, rivals, says_nothing
+from .goals import (
+    CHOICE_SUM,
+    OBJECTORS,
+    WORSE_OFF,
+    Goal,
+    goal_claim,
+    goal_reached,
+    goal_steps,
+    later_choices,
+    rivals,
+    says_nothing,
+)
 from .questions import (
     AgentQuestion,
     AllocateQuestion,
@@ -286,11 +297,17 @@ def _may_have_objectors(instance: Instance) -> bool:
     return bool(instance.market[HOSPITALS].rank.any() and (book.of(MustRun) or book.of(Fixed)))
 
 
-def aim_sentences(result: Record) -> list[str]:
-    """Which part of the aim is proven, and the bound for the rest."""
-    goals = stated_goals(result)
-    if goals[1:] and result.stable and not _may_have_objectors(result.instance):
-        goals = tuple(goal for goal in goals if goal.name != OBJECTORS)
+def _goal_list(result: Record, goals: tuple[Goal, ...]) -> list[str]:
+    """Rules and late changes bring too many goals for a sentence to repeat the earlier ones."""
+    steps = goal_steps(goals, sum(result.choices.values()), result.instance.words, GOALS_SHOWN)
+    return [
+        f"The goals follow in order. Each compares this allocation with every {rival_kind(result)} "
+        "that does as well on the earlier goals.",
+        *(f"Goal {number}: {step}" for number, step in enumerate(steps, 1)),
+    ]
+
+
+def _goal_sentences(result: Record, goals: tuple[Goal, ...]) -> list[str]:
     by_choice = [at for at, goal in enumerate(goals) if goal.name[-1].isdigit() and goal.value]
     later = by_choice[GOALS_SHOWN:]
     sentences = (
@@ -298,14 +315,16 @@ def aim_sentences(result: Record) -> list[str]:
         for at, goal in enumerate(goals)
         if at not in later and (goal.value or goal.bound or at == 0)
     )
-    lines = list(filter(None, sentences))
-    if later:
-        proven = all(goals[at].value == goals[at].bound for at in later)
-        lines.append(
-            "The counts of the other choices are proven best too."
-            if proven
-            else "The counts of the other choices are not all proven best; --json has their bounds."
-        )
+    return [*filter(None, sentences), *[later_choices([goals[at] for at in later])] * bool(later)]
+
+
+def aim_sentences(result: Record) -> list[str]:
+    """Which part of the aim is proven, and the bound for the rest."""
+    goals = stated_goals(result)
+    is_long = any(goal.name in (OBJECTORS, WORSE_OFF) for goal in goals)
+    if goals[1:] and result.stable and not _may_have_objectors(result.instance):
+        goals = tuple(goal for goal in goals if goal.name != OBJECTORS)
+    lines = (_goal_list if is_long else _goal_sentences)(result, goals)
     if result.efficient or result.no_safe_exchange:
         lines.append(efficiency_sentence(result, result.efficient))
     if goals and result.seed is not None:
