@@ -63,6 +63,8 @@ QUESTIONS = {
     "repeated-capacity": "What do several rows for one hospital mean?",
     "blank-capacity": "What does a blank in the seats mean?",
     "worded-capacity": "What does this mean for the seats?",
+    "capacity": "Which column has the seats, the most that each hospital can take?",
+    "supervisor": "Which column has the supervisors?",
     "brackets": "What is the number in brackets?",
     "odd-column": "Is this column one of the choices?",
     "sides": "Whose ranks or scores are in which column?",

@@ -27,6 +27,7 @@ from ..wording import without_flags
 routes = Blueprint("result", __name__)
 
 PAGE = 15
+Place = tuple[str, str, str]
 
 
 @routes.post("/result/allocate")
@@ -52,12 +53,13 @@ def allocate() -> Response:
 @routes.get("/result")
 def show() -> str:
     run, result = finished("result")
-    parts = dict(space().parts.get(run.result, lambda: page_parts(result)))
+    parts = space().parts.get(run.result, lambda: page_parts(result) | {"listed": _listed(result)})
+    parts = dict(parts)
     for key in ("lead", "guarantees"):
         parts[key] = [without_flags(line, result.instance.words) for line in parts[key]]
     parts["headline"] = without_flags(parts["headline"], result.instance.words)
     wanted = request.args.get("search", "").strip()
-    matches = _matches(result, wanted) if result.found else []
+    matches = _matches(parts["listed"], wanted) if result.found else []
     pager = Pager.of(PAGE, len(matches))
     index = result.instance.names[DOCTORS].index
     is_sure = wanted and matches and (not matches[1:] or matches[0][0] == wanted)
@@ -84,7 +86,7 @@ def pending(run: Run) -> list[str]:
     return [state.label for state in since][::-1]
 
 
-def _places(result: Result) -> list[tuple[str, str, str]]:
+def _places(result: Result) -> list[Place]:
     """Each student's name, places and choice numbers."""
     market, own = result.instance, defaultdict[str, list[tuple[str, int]]](list)
     numbers = choice_numbers(market)[result.chosen].tolist()
@@ -100,15 +102,19 @@ def _places(result: Result) -> list[tuple[str, str, str]]:
     ]
 
 
-def _matches(result: Result, wanted: str) -> list[tuple[str, str, str]]:
-    """By any cell, carried ones too. A whole name comes first, so 12 is found before 120."""
-    rows, key, carried = _places(result), searchable(wanted), result.instance.carried.values()
-    found = [
-        rows[at]
-        for at in by_name(result.instance.doctors)
-        if key in searchable("\n".join([*rows[at], *(column[at] for column in carried)]))
-    ]
-    return sorted(found, key=lambda row: searchable(row[0]) != key)
+def _listed(result: Result) -> list[tuple[Place, str, str]]:
+    """In order of name: each row, and its name and all its cells as a search sees them."""
+    rows, carried = _places(result), result.instance.carried.values()
+    texts = ("\n".join([*row, *(column[at] for column in carried)]) for at, row in enumerate(rows))
+    listed = [(row, searchable(row[0]), searchable(t)) for row, t in zip(rows, texts, strict=True)]
+    return [listed[at] for at in by_name(result.instance.doctors)]
+
+
+def _matches(listed: list[tuple[Place, str, str]], wanted: str) -> list[Place]:
+    """A whole name comes first, so 12 is found before 120."""
+    key = searchable(wanted)
+    found = sorted((each for each in listed if key in each[2]), key=lambda each: each[1] != key)
+    return [row for row, _, _ in found]
 
 
 def _student(result: Result, at: int) -> dict[str, Any]:
