@@ -49,6 +49,7 @@ def test_awkward_files_are_settled_by_buttons_in_the_pages_own_words(user, folde
     user.rules({})
     assert user.space.state is before  # an untouched form changes nothing
     assert ss.read(user.space.folder / "scheme.toml") == user.market
+    assert ss.read(user.space.folder / "scheme.toml").words == user.market.words
 
 
 def test_roles_are_picked_above_the_columns(user):

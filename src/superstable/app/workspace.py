@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -86,7 +86,12 @@ class Workspace:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # the market has them as notes
             found = self._guessed(inputs) if inputs == inputs.bare else self._with_sheets(inputs)
-        return found._replace(instance=found.instance and self._shown(found.instance, found.plan))
+        if found.instance is None:
+            return found
+        words = _nouns(found.instance, found.plan)
+        options = replace(found.plan.options, words=[words.doctor, words.hospital])
+        plan = found.plan if words == found.instance.words else replace(found.plan, options=options)
+        return found._replace(plan=plan, instance=self._shown(found.instance, words))
 
     def _with_sheets(self, inputs: Inputs) -> Attempt:
         """A rule changes no guess, so the plan is only obeyed again."""
@@ -116,18 +121,14 @@ class Workspace:
             with suppress(OSError):
                 scratch.unlink()
 
-    def _shown(self, instance: Instance, plan: Plan) -> Instance:
-        """With no paths for a report to pass on, and no doctors unless the files speak of them."""
-        labels = [c for part in plan.parts.values() for own in part.columns.values() for c in own]
-        is_medical = any(word in " ".join(labels).lower() for word in ("doctor", "hospital"))
-        doctor, hospital = instance.words.doctor, instance.words.hospital
-        usual = {} if is_medical else {"doctor": "student", "hospital": "project"}
+    def _shown(self, instance: Instance, words: Words) -> Instance:
+        """With no paths for a report to pass on."""
         return replace(
             instance,
-            words=Words(usual.get(doctor, doctor), usual.get(hospital, hospital)),
+            words=words,
             source=self.folder.without_paths(instance.source),
             notes=tuple(map(self.folder.without_paths, instance.notes)),
-            unruled=instance.unruled and self._shown(instance.unruled, plan),
+            unruled=instance.unruled and self._shown(instance.unruled, words),
         )
 
     def views(self, inputs: Inputs) -> dict[str, View]:
@@ -158,6 +159,15 @@ class Workspace:
                 return load_result(self.market(run.inputs), self.folder / run.result)
 
         return self.results.get(run.result, load)
+
+
+def _nouns(instance: Instance, plan: Plan) -> Words:
+    """Students and projects stand in for doctors and hospitals, unless the files name those."""
+    labels = [c for part in plan.parts.values() for own in part.columns.values() for c in own]
+    is_medical = any(word in " ".join(labels).lower() for word in ("doctor", "hospital"))
+    usual = {} if is_medical or plan.options.words else {"doctor": "student", "hospital": "project"}
+    doctor, hospital = (usual.get(word, word) for word in astuple(instance.words))
+    return instance.words if doctor == hospital else Words(doctor, hospital)
 
 
 def digest_of(*contents: bytes) -> str:
