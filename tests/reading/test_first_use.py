@@ -45,7 +45,7 @@ def proposed(found):
 
 
 @pytest.mark.parametrize(
-    ("low", "high"), [("Least size", "Greatest size"), ("Od", "Do"), ("Few places", "Most places")]
+    ("low", "high"), [("Floor size", "Ceiling size"), ("Od", "Do"), ("Few places", "Most places")]
 )
 def test_the_larger_column_goes_first_and_the_smaller_is_proposed(low, high):
     seats = f"Project,{low},{high},Room\nBees,2,10,1\nMaps,3,3,40\nFoxes,1,4,2\n"
@@ -116,10 +116,18 @@ def test_a_rule_for_namesakes_or_a_stranger(who, message):
         fixing(who)
 
 
-def test_a_role_given_twice_is_refused_with_the_way_to_join():
+@pytest.mark.parametrize("most", ["Greatest size", "Greatest", "Up to"])
+def test_a_least_size_is_never_the_seats(most):
+    found = look(seats=f"Project,Least size,{most}\nBees,1,2\nMaps,1,3\nFoxes,2,2\n")
+    assert found.instance.capacities == {"Bees": 2, "Maps": 3, "Foxes": 2}
+    assert {"minimum": "Least size"} in proposed(found)
+
+
+def test_a_role_given_twice_warns_with_the_way_to_join():
     look()
     twice = run("inspect", "--column", "names=Student ID", "--column", "names=Email")
-    assert twice.exit_code == 2
+    assert twice.exit_code == 0
+    assert "70011" not in twice.stdout
     assert "names=Student ID+Email" in twice.output
     assert "70011 a@x.org" in run("inspect", "--column", "names=Student ID+Email").output
 

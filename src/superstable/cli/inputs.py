@@ -16,7 +16,7 @@ from ..reading.plan import PARTS, ROLES, SIDE_PARTS
 from ..reading.plan_file import is_plan_file, load_plan
 from ..reading.reading import read
 from ..systems import command_line
-from .console import progress
+from .console import progress, tell
 
 T = TypeVar("T")
 FILES = {
@@ -72,8 +72,8 @@ class Input:
                 name = typed_name.strip().replace("_", "-")
                 if key == "columns" and name in ROLES and found.get(name, value) != value:
                     joined = command_line(["--column", f"{name}={found[name]}+{value}"])
-                    way = f"To use both, give {joined}" if ROLES[name].several else "Give one"
-                    raise InputError(f"--column {name}= is given twice. {way}")
+                    way = f" To use both, give {joined}" * ROLES[name].several
+                    tell("warning: ", f"--column {name}= is given twice, and the last counts.{way}")
                 found[name] = value
 
     @property

@@ -62,9 +62,9 @@ CAPACITY = _words(
     "kapazität capacité plazas cupos capacidad vagas posti plaatsen capaciteit platser plasser "
     "pladser paikat miejsca 定員 名额 정원"
 )
-MAXIMUM = _words("max maximum limit size")
+MAXIMUM = _words("max maximum greatest largest limit size")
 NOT_CAPACITY = _words("taken filled used left remaining")
-MINIMUM = _words("lower min minimum mindestens minimal mínimo minimo")
+MINIMUM = _words("lower least fewest smallest min minimum mindestens minimal mínimo minimo")
 FIXED = _words("fixed preassigned assigned preallocated agreed")
 GROUP = _words("group gruppe groupe grupo gruppo groep")
 CATEGORY = _words("category year programme program degree cohort gender")
