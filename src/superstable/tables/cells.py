@@ -32,7 +32,7 @@ def clean_name(cell: str) -> str:
         name = unicodedata.normalize("NFC", name)
     if name.startswith("'") and _FORMULA.match(name):
         return name[1:]
-    whole = _WHOLE.fullmatch(name)
+    whole = name.endswith("0") and _WHOLE.fullmatch(name)
     return whole[1] if whole else name
 
 

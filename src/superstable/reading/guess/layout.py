@@ -119,13 +119,10 @@ def _candidates(case: Case) -> list[Block]:
         ]
     words = {column for block in blocks if block.role == "grid" for column in block.columns}
     # Words around a grid's ticks or places, such as Maybe beside Yes, belong to it.
+    worded = [c for c in free if c.scale == "words" and c not in items] if bare else []
     for at, block in enumerate(bare):
-        pool = {name for column in block.columns for name in column.pool}
-        more = [
-            c
-            for c in free
-            if c.scale == "words" and c not in items and c.pool & pool and not c.is_prose
-        ]
+        pool = {name for column in block.columns for name in column.pool} if worded else set()
+        more = [c for c in worded if c.pool & pool and not c.is_prose]
         if block.evidence in (Evidence.TICKS, Evidence.PLACES) and more and not block.is_known:
             columns = in_order({*block.columns, *more})
             bare[at] = block._replace(

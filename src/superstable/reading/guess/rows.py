@@ -79,11 +79,11 @@ def leave_out_remarks(case: Case) -> None:
     if part.comments is None and case.table.headed:
         marks = (m for m in v.COMMENT_MARKS if 0 < share(c.startswith(m) for c in firsts) < t.MOST)
         part = case.part = part.with_key("comments", found, "") if (found := list(marks)) else part
-    texts = [column for column in case.columns[: t.HEADING_COLUMNS] if column.kind == "text"]
+    texts = [c for c in case.columns[: t.HEADING_COLUMNS] if case.is_form and c.kind == "text"]
     tests = [
         (c, cell) for c in texts for cell in sorted(c.values) if cell.casefold() in v.NOT_A_RESPONSE
     ]
-    if part.skip is None and case.is_form and tests:
+    if part.skip is None and tests:
         case.state(skip=tuple(equation(column.label, cell) for column, cell in tests))
     if case.part.comments or case.part.skip:
         case.cut()
