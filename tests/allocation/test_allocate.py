@@ -166,10 +166,12 @@ def test_ctrl_c_keeps_an_efficient_best_so_far():
             signal.raise_signal(signal.SIGINT)
 
     token = listener.set(interrupt_once)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
         result = ss.allocate(instance, time_limit=None)
     finally:
         listener.reset(token)
+        signal.signal(signal.SIGINT, usual)
     assert result.status == "feasible"
     assert "not proven best" in str(result)
     assert_verifies(result)
