@@ -160,5 +160,5 @@ def large_aims():
         ss.write(ss.generate(doctors, **shape), SCRATCH / "market.json")
         for aim in (["worst-first"], ["points", "--points", "10,6,3,2,1"]):
             seconds, peak, result = checked_run("allocate", ["market.json"], "--aim", *aim)
-            proof = f"{result['status']}, certificate {result['certificate']['kind']}"
+            proof = f"{result['status']}, {len(result['certificate']['prices'])} goals priced"
             show(f"{doctors:,}, {aim[0]}: {proof}; {seconds:.1f} s, {peak:.2f} GB")

@@ -14,7 +14,9 @@ from .program import Program
 from .runner import minimise
 from .simplex import Simplex, Vertex
 
-CHILD_FROM_ROWS = 30_000  # smaller programs keep to their time, and a child takes time to start
+CHILD_FROM_SIZE = (
+    30_000  # rows or columns. Smaller programs keep to time, and a child starts slowly
+)
 RELAXED_FROM_COLUMNS = 300
 ROUNDS_OF_CUTS, RINGS = 25, 3
 SLACK = 1e-6
@@ -63,7 +65,7 @@ def solve_with_fixed(program: Program, fixed: Floats, clock: Clock) -> Answer:
     row, column = np.cumsum(binds) - 1, np.cumsum(is_free) - 1
     entries = row[rows[kept]], column[columns[kept]], weights[kept]
     small.add_rows(int(binds.sum()), low[binds], high[binds], entries)
-    if small.row_count < CHILD_FROM_ROWS and not clock.expired:
+    if max(small.row_count, len(small.cost)) < CHILD_FROM_SIZE and not clock.expired:
         answer = run_highs(small, clock.remaining, lambda _: None, lambda: clock.expired)
     else:
         answer = minimise(small, clock)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ...arrays.basics import Array, Floats, Ints, indices, run_starts
+from ...arrays.basics import Array, Floats, indices, run_starts
 from ...arrays.kernels import Kernel
 from ...market.lists import DOCTORS
 from ...optimize.clock import Clock
@@ -17,6 +17,7 @@ from .model import Model
 UNIT = 1 << 14  # prices are whole numbers of 1 / UNIT, so the bound is exact
 BARRED = 1 << 60
 BOUND_STEPS, ROUND_STEPS, ROUNDS = 1500, 150, 20
+LEAST_ROUNDS = 3  # even with no group, a round's larger steps show which pairs are in play
 
 
 @Kernel
@@ -88,14 +89,14 @@ class Knapsacks:
     def bound(self, clock: Clock) -> float:
         return self._settle(self.step * np.geomspace(1, 1 / 300, BOUND_STEPS), clock)
 
-    def narrowings(self, clock: Clock) -> list[Ints]:
-        """Two sets of the model's columns to rule out. The first leaves far less to search."""
+    def settled(self, clock: Clock) -> Floats:
+        """For each column of the model: 0 where the prices rule it out, and else NaN."""
         model, is_open = self.model, (self.weight > 1) & (self.places[self.group] == 1)
         for to_go in range(ROUNDS, 0, -1):
             order = indices(is_open)[np.argsort(-self.share[is_open], kind="stable")]
             order = order[np.sort(np.unique(self.group[order], return_index=True)[1])]
             batch = order[: math.ceil(len(order) * max(1 / to_go, 0.25))]
-            if not len(batch):
+            if not len(batch) and to_go <= ROUNDS - LEAST_ROUNDS:
                 break
             batch = batch[np.unique(self.hospital[batch], return_index=True)[1]]
             held = np.isin(self.group, self.group[batch])
@@ -104,6 +105,18 @@ class Knapsacks:
             self._settle(self.step * np.geomspace(1 / 5, 1 / 50, ROUND_STEPS), clock)
         size = np.bincount(self.hospital, self.share * self.weight, len(model.seats))
         closed = (size < model.minimum / 50) & (model.minimum > 1) & ~model.must_run
-        barred = ~self.allowed | closed[self.hospital]
         unused = (self.share < 1e-6) & ~model.fixed[self.group]
-        return [model.chosen[self.pairs[items[self.item]]] for items in (barred | unused, barred)]
+        return self._without(~self.allowed | closed[self.hospital] | unused)
+
+    def widened(self, values: Floats) -> Floats:
+        """Keep the groups, and which hospitals run, but for those that an unplaced doctor lists."""
+        model, fixed = self.model, self._without(~self.allowed)
+        placed = np.bincount(model.doctor, values[model.chosen], len(self.places))
+        fixed[model.runs] = values[model.runs].round()
+        fixed[model.runs[model.hospital[(placed < 0.5)[model.doctor]]]] = np.nan
+        return fixed
+
+    def _without(self, items: Array) -> Floats:
+        fixed = np.full(len(self.model.program.cost), np.nan)
+        fixed[self.model.chosen[self.pairs[items[self.item]]]] = 0
+        return fixed

@@ -213,15 +213,16 @@ class RuledSearch:
         """Offer what the prices lead to, and have `program` ask for better. Gives their bound."""
         knapsacks = Knapsacks(self.model, program.cost[self.model.chosen])
         bound = knapsacks.bound(clock.share(0.4))
-        for columns in knapsacks.narrowings(clock.share(0.6)):
-            fixed = np.full(len(program.cost), np.nan)
-            fixed[columns] = 0
-            if bound < program.cutoff:
-                answer = solve_with_fixed(program, fixed, clock.share(0.7))
-                if answer.values is not None:
-                    self._take(self.relaxed, answer)
-                    cost = round(float(program.cost @ answer.values))
-                    program.cutoff = min(cost - 0.95, program.cutoff)
+        fixed = knapsacks.settled(clock.share(0.6))
+        for _ in range(2):
+            values = solve_with_fixed(program, fixed, clock.share(0.7)).values
+            if values is None or program.cost @ values >= program.cutoff:
+                break
+            self.offer(self.relaxed.matching(values))
+            program.cutoff = round(float(program.cost @ values)) - 0.95
+            if bound >= program.cutoff:
+                break
+            fixed = knapsacks.widened(values)
         return bound
 
     def _relax_first_goals(self, clock: Clock) -> None:
