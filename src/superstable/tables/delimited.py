@@ -24,7 +24,8 @@ def records(text: str, delimiter: str, source: str, is_whole: bool = True) -> It
             runs_to_end = is_whole and line < reader.line_num >= last_line
             if runs_to_end and max(cell.count(delimiter) for cell in cells) > 1:
                 _require_closed_quote(text, line, source)
-            if not _AROUND_DATA[line > 1].fullmatch(delimiter.join(cells[:3])):
+            is_marked = cells and cells[0].startswith(("sep=", "```"))
+            if not (is_marked and _AROUND_DATA[line > 1].fullmatch(delimiter.join(cells[:3]))):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
