@@ -13,7 +13,7 @@ from .roll_call import IF_CHANGED, SAME_INPUT
 class Verification:
     """What `verify` found. It is true when there are no `problems`.
 
-    `checked` lists what was confirmed, and `on_trust` the claims that rest on a solver's word.
+    `checked` lists what was confirmed, and `on_trust` the claims that only a solver reported.
     It also has `valid`, `blocking_pairs` and `to_dict()`.
     """
 
