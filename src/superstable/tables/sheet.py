@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -104,19 +105,22 @@ class Sheet:
         body, width = [row for row in body if row[1] != top], len(header)
         limits.require_within(self.source, width, limits.MAX_COLUMNS, "columns")
         limits.require_within(self.source, width * len(body), limits.MAX_PAIRS, "cells")
-        for line, cells in body:
-            if len(cells) > width and trimmed("".join(cells[width:])):
+        full = [cells for _, cells in body]
+        widths = set(map(len, full))
+        for line, cells in body if widths != {width} else ():
+            if trimmed("".join(cells[width:])):
                 raise InputError(
                     f"{self.source}, {self.unit} {line}: {len(cells)} cells, but the header has "
                     f"{width}. A value that holds the separator needs quotes. If there is no "
                     "header, give --no-header. If the table ends above, give --lines FIRST..LAST"
                 )
-        full = [cells + [""] * (width - len(cells)) for _, cells in body]
-        columns = [[cells[at] for cells in full] for at in range(width)]
+        if min(widths, default=width) < width:
+            full = [cells + [""] * (width - len(cells)) for cells in full]
+        columns = [list(map(itemgetter(at), full)) for at in range(width)]
         kept = [at for at in range(width) if header[at] or trimmed("".join(columns[at]))] or [0]
         lines = [line for line, _ in body]
         table = self.table_of(head, header, kept, [columns[at] for at in kept], lines, notes)
-        table.widest = max((len(cells) for _, cells in body), default=0)
+        table.widest = max(widths, default=0)
         return table
 
     def table_of(
