@@ -1,5 +1,6 @@
 """The program's start: the `superstable` command, or `python -m superstable`."""
 
+import gc
 import os
 import signal
 
@@ -15,6 +16,7 @@ def main() -> None:
     usual = signal.getsignal(signal.SIGINT)
     quiet = _leave if usual is signal.default_int_handler else usual
     signal.signal(signal.SIGINT, quiet)
+    gc.set_threshold(200_000)  # imports and tables make many objects, and few cycles
     from . import cli
 
     try:

@@ -17,7 +17,6 @@ app.registered_commands.sort(key=lambda command: ORDER.split().index(str(command
 
 def main() -> None:
     gc.freeze()  # the imports need no collecting
-    gc.set_threshold(200_000)
     output = guard_streams()
     try:
         app(prog_name="superstable")

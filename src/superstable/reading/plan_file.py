@@ -2,7 +2,6 @@
 
 import json
 import os
-import tomllib
 from collections.abc import Mapping
 from numbers import Integral, Real
 from pathlib import Path
@@ -83,6 +82,8 @@ def _toml(value: Any) -> str:
 
 def load_plan(path: FilePath, within: FilePath | None = None) -> Plan:
     """With `within`, the plan may name no file outside that folder."""
+    import tomllib  # a command without a plan starts sooner
+
     name = os.fspath(path)
 
     def located(file: Any) -> Any:
