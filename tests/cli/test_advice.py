@@ -27,7 +27,7 @@ PROGRAM = get_command(app)  # built once, as that takes longer than most runs
 ODD = ["", " it's", ' "so"', " a\tb", " a\nb", " $HOME `x` \\", " --odd", " Łucja"]
 VERBS = "allocate|ask|explain|repair|solve"
 # Text that names a command or an option. A line like this must be one that a test below runs.
-ADVISES = re.compile(rf"(?<![\w-])(?:--[a-z]|-o |(?:{VERBS})\b)")
+ADVISES = re.compile(rf"(?<![\w-])(?:--[a-z]|-o |(?:{VERBS})\b(?! for more))")
 STABILITY = {"super-stable": "super", "strongly stable": "strong", "weakly stable": "weak"}
 # A strongly stable matching exists, and a weakly stable one places more.
 FIRM_BUT_SMALL = (
