@@ -200,7 +200,9 @@ def test_fix_run_again_and_undo(visitor, space, tmp_path, monkeypatch):
 
 
 def test_stop_keeps_the_best_so_far(visitor, space, tmp_path):
-    hard = ss.generate(600, capacity=6, list_length=4, doctor_ties=0.4, hospital_ties=0.6)
+    # Both goals stay open for minutes, so the search cannot end before the click.
+    ties = {"doctor_ties": 0, "hospital_ties": 0.85}
+    hard = ss.generate(900, capacity=15, list_length=5, model="popularity", skew=0.5, **ties)
     ss.write(hard, tmp_path / "hard.json")
     visitor.upload("doctors", "hard.json", (tmp_path / "hard.json").read_bytes())
     visitor.click("Rules and aim")
@@ -214,7 +216,7 @@ def test_stop_keeps_the_best_so_far(visitor, space, tmp_path):
     assert "The search ended early" in visitor.text("#unproven")
     saved = space.folder / space.state.run.result
     assert ss.verify(hard, saved).valid
-    assert f"places {len(json.loads(saved.read_text())['matching'])} of 600" in visitor.text("h1")
+    assert f"places {len(json.loads(saved.read_text())['matching'])} of 900" in visitor.text("h1")
     assert "may end elsewhere" in Filler(space).get("/downloads").text
 
 
