@@ -200,7 +200,7 @@ def test_fix_run_again_and_undo(visitor, space, tmp_path, monkeypatch):
 
 
 def test_stop_keeps_the_best_so_far(visitor, space, tmp_path):
-    # Both goals stay open for minutes, so the search cannot end before the click.
+    # A search of 90 s leaves both goals open, so the click comes long before the end.
     ties = {"doctor_ties": 0, "hospital_ties": 0.85}
     hard = ss.generate(900, capacity=15, list_length=5, model="popularity", skew=0.5, **ties)
     ss.write(hard, tmp_path / "hard.json")
